@@ -1,0 +1,3 @@
+mod dialects;
+mod engine;
+mod exchanges;

@@ -1,0 +1,187 @@
+//! Direct delivery: turning Endcap's rules into a server's own, and back.
+
+mod adopt;
+mod content;
+mod ranks;
+mod schedule;
+pub(crate) mod trigger;
+
+use std::collections::{BTreeMap, HashMap};
+
+pub use adopt::{Adoption, Translation};
+pub use content::{CONTENT_HITS, CONTENT_INDEX, Content, Payload, Shown};
+pub use schedule::schedule;
+use sha2::{Digest, Sha256};
+
+use crate::engine::{Abilities, Condition, Language, NativePin, NativeRule, Scale, Uid, filter};
+use crate::model::{IndexName, Rule, RuleId, RuleSet};
+use crate::review::{self, Finding};
+use crate::wording::slug;
+
+/// The server that rules are meant for.
+#[derive(Clone, Debug)]
+pub struct Target {
+    pub abilities: Abilities,
+    pub languages: BTreeMap<IndexName, Language>,
+}
+
+impl Target {
+    pub fn new(abilities: Abilities) -> Self {
+        Self { abilities, languages: BTreeMap::new() }
+    }
+
+    pub fn language(&self, index: &IndexName) -> Language {
+        self.languages.get(index).cloned().unwrap_or_default()
+    }
+}
+
+/// Everything that a server must hold for a set of rules to apply.
+#[derive(Clone, Debug, Default)]
+pub struct Delivery {
+    pub natives: Vec<NativeRule>,
+    pub content: Vec<Content>,
+    pub owners: HashMap<Uid, RuleId>,
+    /// Why running rules were left out. A delivery with any must not be published.
+    pub faults: Vec<Finding>,
+}
+
+impl Delivery {
+    /// `held_ranks` are those that the rules have on the server now. As many as possible are kept.
+    pub fn new(set: &RuleSet, target: &Target, held_ranks: &HashMap<RuleId, u64>) -> Self {
+        let mut delivery = Self::default();
+        let mut sound = Vec::new();
+        for rule in set.rules.iter().filter(|rule| rule.enabled) {
+            match review::faults(rule, target) {
+                faults if faults.is_empty() => sound.push(rule),
+                faults => delivery.faults.extend(faults),
+            }
+        }
+        let held: Vec<_> = sound.iter().map(|rule| held_ranks.get(&rule.id).copied()).collect();
+        for (rule, rank) in sound.into_iter().zip(ranks::assign(&held)) {
+            delivery.add(rule, rank, target);
+        }
+        delivery
+    }
+
+    fn add(&mut self, rule: &Rule, rank: u64, target: &Target) {
+        let content = Content::of(rule);
+        let time = rule.when.window.and_then(|window| schedule::condition(&window, target.abilities.clock));
+        let shell = NativeRule {
+            uid: Uid(String::new()),
+            description: rule.label().to_owned(),
+            rank: Some(rank),
+            active: true,
+            conditions: time.into_iter().collect(),
+            pins: Vec::new(),
+            scales: Vec::new(),
+        };
+        let mut products = NativeRule { pins: product_pins(rule), scales: scales(rule), ..shell.clone() };
+        let mut companion = NativeRule { pins: content::pins(&content), ..shell };
+        if rule.when.facets.is_empty() {
+            products.pins.append(&mut companion.pins);
+        } else {
+            // The companion index has no facets, so there the storefront checks them.
+            products.conditions.push(Condition::Facets(rule.when.facets.clone()));
+        }
+
+        for (phrase, trigger) in trigger::of(rule, target) {
+            for (part, base) in [("products", &products), ("content", &companion)] {
+                let uid = Uid(format!(
+                    "endcap-{}-{}",
+                    slug(rule.id.as_str()),
+                    digest(&[rule.id.as_str(), part, phrase])
+                ));
+                let is_needed = !base.pins.is_empty() || !base.scales.is_empty();
+                if is_needed && self.owners.insert(uid.clone(), rule.id.clone()).is_none() {
+                    let conditions = trigger.iter().chain(&base.conditions).cloned().collect();
+                    self.natives.push(NativeRule { uid, conditions, ..base.clone() });
+                }
+            }
+        }
+        self.content.extend(content);
+    }
+}
+
+fn product_pins(rule: &Rule) -> Vec<NativePin> {
+    let native = |pin: &crate::model::Pin| NativePin {
+        index: Some(rule.index.clone()),
+        id: pin.id.clone(),
+        slot: pin.position.saturating_sub(1),
+    };
+    let mut pins: Vec<_> = rule.pins().map(native).collect();
+    // 1.50 and 1.51 lose a pin that is listed after one at a later position.
+    pins.sort_by_key(|pin| pin.slot);
+    pins
+}
+
+fn scales(rule: &Rule) -> Vec<Scale> {
+    let scale = |action: &crate::model::Action| {
+        let selection = action.selection()?;
+        Some(Scale {
+            index: Some(rule.index.clone()),
+            ids: (!selection.ids.is_empty()).then(|| selection.ids.clone()),
+            filter: (!selection.field.is_empty()).then(|| filter::equals(&selection.field, &selection.value)),
+            weight: action.weight()?,
+        })
+    };
+    rule.actions.iter().filter_map(scale).collect()
+}
+
+/// A short name for some texts. Servers hold uids and ids made from it, so it must never change.
+pub fn digest(parts: &[&str]) -> String {
+    let mut hash = Sha256::new();
+    for part in parts {
+        hash.update((part.len() as u64).to_le_bytes());
+        hash.update(part);
+    }
+    hash.finalize()[..8].iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::testing::{on, pins, rule};
+
+    fn deliver(rules: Vec<Rule>, minor: u32) -> Delivery {
+        Delivery::new(
+            &RuleSet::of(rules),
+            &Target::new(Abilities::of_meilisearch(minor, false)),
+            &HashMap::new(),
+        )
+    }
+
+    #[test]
+    fn each_phrase_is_one_native_rule_with_pins_in_order_from_zero() {
+        let delivery = deliver(
+            vec![rule(
+                "Winter boots!",
+                on("words", &["boots", "snow", "boots"]),
+                pins(&[("b", 4), ("a", 1)]),
+            )],
+            51,
+        );
+        let phrases: Vec<_> = delivery.natives.iter().map(NativeRule::phrase).collect();
+        assert_eq!(phrases, [Some("boots"), Some("snow")]);
+        assert_eq!(delivery.natives[0].pins.iter().map(|pin| pin.slot).collect::<Vec<_>>(), [0, 3]);
+        assert_eq!(delivery.natives[0].uid.0, "endcap-winter-boots-c38fb632dada31b6");
+    }
+
+    #[test]
+    fn a_paused_rule_puts_nothing_on_the_server_and_cannot_block_the_rest() {
+        let paused = Rule {
+            enabled: false,
+            ..rule("a", on("regex", &["x"]), json!([{"type": "banner", "title": "Soon"}]))
+        };
+        let delivery = deliver(vec![paused], 51);
+        assert!(delivery.natives.is_empty() && delivery.content.is_empty() && delivery.faults.is_empty());
+    }
+
+    #[test]
+    fn a_rule_that_would_change_meaning_is_left_out_with_a_fault() {
+        let delivery = deliver(vec![rule("a", on("words", &["boots"]), pins(&[("a", 1)]))], 49);
+        assert!(delivery.natives.is_empty());
+        assert_eq!(delivery.faults[0].field.as_deref(), Some("when.query.match"));
+    }
+}

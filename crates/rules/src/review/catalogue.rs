@@ -1,0 +1,60 @@
+//! Warnings about one rule at a time: its products, its dates and its phrases.
+
+use super::{Code, Finding, Fix, Review, phrases};
+use crate::deliver::schedule;
+use crate::model::{Action, IndexName, ProductId, Rule};
+use crate::wording::moment;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stock {
+    Available,
+    SoldOut,
+    Missing,
+}
+
+/// `ceiling` gives an index's `maxTotalHits`.
+pub fn catalogue_findings(
+    review: &Review,
+    stock: impl Fn(&IndexName, &ProductId) -> Stock,
+    ceiling: impl Fn(&IndexName) -> usize,
+) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    for rule in review.set.rules.iter().filter(|rule| rule.enabled) {
+        if let Some(expired) = expiry(review, rule) {
+            findings.push(expired);
+            continue;
+        }
+        findings.extend(phrases::punctuation_warnings(rule));
+        for (n, action) in rule.actions.iter().enumerate() {
+            let Action::Pin(pin) = action else { continue };
+            let (name, ceiling) = (review.product(&pin.id), ceiling(&rule.index));
+            let (code, message) = match stock(&rule.index, &pin.id) {
+                Stock::Missing => (
+                    Code::ProductMissing,
+                    format!("The pinned {name} is not in the catalogue. The other pins still apply."),
+                ),
+                Stock::SoldOut => (Code::OutOfStock, format!("{name} is pinned but out of stock.")),
+                Stock::Available if pin.position as usize > ceiling => (
+                    Code::ServerLimit,
+                    format!(
+                        "{name} is pinned at {}, but this index shows only {ceiling} results.",
+                        pin.position
+                    ),
+                ),
+                Stock::Available => continue,
+            };
+            findings.push(
+                Finding::new(code, rule, format!("actions[{n}].id"), message)
+                    .fixed_by(Fix::unpinning(rule, &pin.id)),
+            );
+        }
+    }
+    findings
+}
+
+fn expiry(review: &Review, rule: &Rule) -> Option<Finding> {
+    let span = schedule(&rule.when.window?, review.target.abilities.clock).filter(|span| !span.is_empty())?;
+    let end = span.end.filter(|end| *end <= review.setting.now)?;
+    let message = format!("The rule has expired: it stopped on {}.", moment(end, review.setting.zone));
+    Some(Finding::new(Code::Expired, rule, "when.window.end", message).fixed_by(Fix::enabling(rule, false)))
+}

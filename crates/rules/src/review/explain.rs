@@ -1,0 +1,296 @@
+//! "Why?": the rules that fired on a search, and those that nearly did.
+
+use std::collections::{BTreeMap, HashSet};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Fix, Review};
+use crate::deliver::{Shown, schedule, trigger};
+use crate::edit::workable_phrase;
+use crate::engine::{NativeRule, Queue, Search, Slot, Uid, fold, submitted_form};
+use crate::model::{IndexName, Match, ProductId, Rule, RuleId};
+use crate::wording::{listing, moment};
+
+const MOST_NEAR_MISSES: usize = 8;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Explanation {
+    /// `None` for a rule made outside Endcap.
+    pub rule: Option<RuleId>,
+    pub label: String,
+    pub fired: bool,
+    /// For a rule that fired, what it could not do. For the others, why they did not.
+    pub notes: Vec<Note>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Note {
+    pub text: String,
+    pub fix: Option<Fix>,
+}
+
+/// What the preview of one search found out.
+pub struct Observed<'a> {
+    pub index: &'a IndexName,
+    pub text: &'a str,
+    pub search: Search<'a>,
+    pub firing: &'a [&'a NativeRule],
+    pub queue: &'a Queue<'a>,
+    pub page: &'a [Slot<'a>],
+    pub offset: usize,
+    pub shown: &'a Shown,
+    pub filtered_out: &'a HashSet<ProductId>,
+    pub synonyms: &'a BTreeMap<String, Vec<String>>,
+    /// The rule in the editor, which is explained however far it is from firing.
+    pub focus: Option<&'a RuleId>,
+}
+
+pub fn explain(review: &Review, seen: &Observed) -> Vec<Explanation> {
+    let mut explained = HashSet::new();
+    let mut list = Vec::new();
+    for native in seen.firing {
+        let owner = review.owner(native);
+        let applies = owner.map_or(native.affects(seen.index), |rule| {
+            rule.index == *seen.index && storefront_agrees(rule, seen)
+        });
+        if applies && explained.insert(review.id_of(native)) {
+            let notes = pin_notes(review, native, seen)
+                .chain(owner.and_then(|rule| redirect_note(rule, seen)))
+                .collect();
+            list.push(Explanation {
+                rule: owner.map(|rule| rule.id.clone()),
+                label: native.label().into(),
+                fired: true,
+                notes,
+            });
+        }
+    }
+
+    let nothing_fired = list.is_empty();
+    let typed = words(seen.text);
+    let quiet =
+        review.set.rules.iter().filter(|rule| rule.index == *seen.index && !explained.contains(&rule.id));
+    let mut misses: Vec<_> =
+        quiet.filter_map(|rule| near_miss(review, rule, seen, &typed, nothing_fired)).collect();
+    misses.sort_by_key(|miss| miss.rule.as_ref() != seen.focus);
+    list.extend(misses.into_iter().take(MOST_NEAR_MISSES));
+    list
+}
+
+/// The parts of a condition that, for banners and redirects, the storefront checks.
+fn storefront_agrees(rule: &Rule, seen: &Observed) -> bool {
+    (rule.match_kind() != Some(Match::Exact) || is_submitted(rule, seen.text)) && has_facets(rule, seen)
+}
+
+fn is_submitted(rule: &Rule, text: &str) -> bool {
+    rule.phrases().iter().any(|phrase| submitted_form(phrase) == submitted_form(text))
+}
+
+fn has_facets(rule: &Rule, seen: &Observed) -> bool {
+    rule.when.facets.is_empty() || seen.search.filter.selects(&rule.when.facets) == Some(true)
+}
+
+fn pin_notes<'a>(
+    review: &'a Review,
+    native: &'a NativeRule,
+    seen: &'a Observed,
+) -> impl Iterator<Item = Note> + 'a {
+    let unpin = move |id| review.owner(native).map(|rule| Fix::unpinning(rule, id));
+    native.pins_in(seen.index).filter_map(move |pin| {
+        let (name, wanted) = (review.product(&pin.id), pin.slot as usize);
+        let note = |text, fix| Some(Note { text, fix });
+        let Some(winner) = seen.queue.pins.iter().find(|queued| *queued.id == pin.id) else {
+            return if seen.filtered_out.contains(&pin.id) {
+                note(format!("{name} is not shown, because it does not match the selected filters."), None)
+            } else if seen.queue.beyond_limit.iter().any(|queued| *queued.id == pin.id) {
+                note(format!("{name} is not pinned, because the server's limit on pins was reached."), None)
+            } else {
+                note(format!("The pinned {name} is not in the catalogue."), unpin(&pin.id))
+            };
+        };
+        if winner.slot != pin.slot {
+            let text = format!("{name} is placed by {}, which comes first.", review.mention(winner.rule));
+            return note(text, review.promotion(native, winner.rule));
+        }
+        let landed = seen.page.iter().position(|slot| *slot.id() == pin.id).map(|n| n + seen.offset);
+        match (landed, wanted.checked_sub(seen.offset).and_then(|n| seen.page.get(n))) {
+            (Some(landed), _) if landed == wanted => None,
+            (Some(landed), _) if landed < wanted => note(format!("{name} is at {}, because the results end there.", landed + 1), None),
+            (_, Some(Slot::Pinned(holder))) => {
+                let text = format!("{name} gives up position {} to a pin of {}.", wanted + 1, review.mention(holder.rule));
+                note(text, review.promotion(native, holder.rule).filter(|_| holder.slot == pin.slot))
+            }
+            (_, Some(Slot::Natural(_))) => {
+                note(format!("{name} misses position {}: this server queues it behind an earlier rule's pin further down.", wanted + 1), None)
+            }
+            (_, None) => None,
+        }
+    })
+}
+
+fn redirect_note(rule: &Rule, seen: &Observed) -> Option<Note> {
+    let destination = rule.redirect()?.destination(seen.text);
+    if !is_submitted(rule, seen.text) {
+        let fix = adding_phrase(rule, seen.text.trim().to_owned());
+        Some(Note {
+            text: format!("It redirects only when the whole search is {}.", quoted_phrases(rule)),
+            fix: Some(fix),
+        })
+    } else {
+        (seen.shown.redirect != Some(destination))
+            .then(|| Note { text: "An earlier rule's redirect wins.".into(), fix: None })
+    }
+}
+
+fn near_miss(
+    review: &Review,
+    rule: &Rule,
+    seen: &Observed,
+    typed: &[String],
+    nothing_fired: bool,
+) -> Option<Explanation> {
+    let is_focus = seen.focus == Some(&rule.id);
+    let resemblance = rule.phrases().iter().find_map(|phrase| resemblance(phrase, typed, seen));
+    // A rule that pins what this search finds anyway is probably about the same thing.
+    let shares_a_product = || {
+        nothing_fired
+            && !typed.is_empty()
+            && rule.pins().any(|pin| seen.page.iter().any(|slot| *slot.id() == pin.id))
+    };
+    if !is_focus && !rule.phrases().is_empty() && resemblance.is_none() && !shares_a_product() {
+        return None;
+    }
+    let text_holds = text_holds(review, rule, seen);
+    // Unless it is open, a rule for another kind of page is no near miss.
+    if !is_focus && rule.phrases().is_empty() && !(text_holds && has_facets(rule, seen)) {
+        return None;
+    }
+
+    let mut notes = Vec::new();
+    let mut note = |text: String, fix| notes.push(Note { text, fix });
+    if !rule.enabled {
+        note("It is paused.".into(), Some(Fix::enabling(rule, true)));
+    }
+    if let Some(fault) = review.delivery.faults.iter().find(|fault| fault.rules[0] == rule.id) {
+        note(format!("It is not ready. {}", fault.message), fault.fix.clone());
+    }
+    let now = review.setting.now;
+    if let Some(span) = rule.when.window.and_then(|window| schedule(&window, review.target.abilities.clock)) {
+        let open = |label, change: fn(&mut crate::model::Window)| {
+            Some(Fix::changing(rule, label, |rule| rule.when.window.iter_mut().for_each(change)))
+        };
+        if let Some(start) = span.start.filter(|start| now < *start) {
+            note(
+                format!("It starts on {}.", moment(start, review.setting.zone)),
+                open("Start it now", |window| window.start = None),
+            );
+        } else if let Some(end) = span.end.filter(|end| *end <= now) {
+            note(
+                format!("It stopped on {}.", moment(end, review.setting.zone)),
+                open("Remove its end date", |window| window.end = None),
+            );
+        }
+    }
+    if !has_facets(rule, seen) {
+        let needed = rule.when.facets.iter().map(|(field, value)| format!("{field} “{value}”")).collect();
+        note(format!("It needs {} to be selected.", listing(needed, "and", "filters")), None);
+    }
+    if !text_holds {
+        match rule.match_kind() {
+            Some(Match::Empty) => note("It is for the empty search.".into(), None),
+            Some(Match::NotEmpty) => note("It needs something to be typed.".into(), None),
+            _ if rule.phrases().is_empty() => {}
+            _ if typed.is_empty() => note(format!("It needs a search for {}.", quoted_phrases(rule)), None),
+            kind => {
+                let text = seen.text.trim();
+                let phrase = if kind == Some(Match::Exact) {
+                    text.to_owned()
+                } else {
+                    workable_phrase(text, seen.index, review.target)
+                };
+                let why = resemblance
+                    .filter(|why| !why.is_empty())
+                    .unwrap_or_else(|| format!("“{text}” is not {}.", quoted_phrases(rule)));
+                note(why, (!rule.phrases().contains(&phrase)).then(|| adding_phrase(rule, phrase)));
+            }
+        }
+    }
+    (!notes.is_empty()).then(|| Explanation {
+        rule: Some(rule.id.clone()),
+        label: rule.label().into(),
+        fired: false,
+        notes,
+    })
+}
+
+fn text_holds(review: &Review, rule: &Rule, seen: &Observed) -> bool {
+    if rule.match_kind() == Some(Match::Exact) {
+        return is_submitted(rule, seen.text);
+    }
+    trigger::of(rule, review.target).into_iter().any(|(_, condition)| {
+        let (description, pins, scales) = Default::default();
+        let conditions = condition.into_iter().collect();
+        let trial = NativeRule {
+            uid: Uid(String::new()),
+            description,
+            rank: None,
+            active: true,
+            conditions,
+            pins,
+            scales,
+        };
+        trial.holds(seen.search, &review.target.abilities) == Some(true)
+    })
+}
+
+fn quoted_phrases(rule: &Rule) -> String {
+    listing(rule.phrases().iter().map(|phrase| format!("“{phrase}”")).collect(), "or", "phrases")
+}
+
+fn adding_phrase(rule: &Rule, phrase: String) -> Fix {
+    Fix::changing(rule, format!("Add “{phrase}” to the rule"), |rule| {
+        rule.when.query.iter_mut().for_each(|query| query.any.push(phrase.clone()))
+    })
+}
+
+/// A rough split that is cheap enough to run on every rule. It only picks which rules to look at.
+fn words(text: &str) -> Vec<String> {
+    let plain: String =
+        fold(text).chars().filter(|c| !unicode_normalization::char::is_combining_mark(*c)).collect();
+    plain.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(Into::into).collect()
+}
+
+/// How a search comes close to a phrase. The text is empty where all the words are there.
+fn resemblance(phrase: &str, typed: &[String], seen: &Observed) -> Option<String> {
+    let wanted = words(phrase);
+    let is_synonym = |of: &str, word: &str| {
+        seen.synonyms.get(of).is_some_and(|all| all.iter().any(|other| fold(other) == word))
+    };
+    let (search, whole) = (typed.join(" "), wanted.join(" "));
+    let by_synonym =
+        |a: &str, b: &str| format!("“{a}” is not “{b}”. Synonyms find products, but do not fire rules.");
+    if is_synonym(&search, &whole) || is_synonym(&whole, &search) {
+        return Some(by_synonym(&search, &whole));
+    }
+    let absent: Vec<_> = wanted.iter().filter(|word| !typed.contains(word)).collect();
+    let near = |word: &&String| {
+        typed.iter().filter(|other| !wanted.contains(other)).find_map(|other| {
+            if is_synonym(other, word) || is_synonym(word, other) {
+                return Some(by_synonym(other, word));
+            }
+            let shorter = word.chars().count().min(other.chars().count());
+            let is_close = shorter >= 3
+                && (other.contains(*word)
+                    || word.starts_with(other)
+                    || shorter >= 4 && strsim::osa_distance(word, other) <= 1 + shorter / 8);
+            is_close.then(|| {
+                format!("“{other}” is not “{word}”. Rules do not forgive plurals, typos or unfinished words.")
+            })
+        })
+    };
+    match (absent.iter().map(near).collect::<Option<Vec<_>>>(), &absent[..]) {
+        (Some(reasons), _) => Some(reasons.into_iter().next().unwrap_or_default()),
+        (None, [word]) if wanted.len() > 1 => Some(format!("“{phrase}” also needs the word “{word}”.")),
+        _ => None,
+    }
+}

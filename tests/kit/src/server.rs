@@ -1,0 +1,178 @@
+//! Real Meilisearch servers, started on loopback for one test.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail, ensure};
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use crate::Process;
+
+pub const MASTER_KEY: &str = "endcap-test-master-key";
+const PATIENCE: Duration = Duration::from_secs(180);
+
+#[derive(Clone)]
+pub struct Binary {
+    path: PathBuf,
+    pub version: String,
+}
+
+impl Binary {
+    /// Those named in `MEILISEARCH_BINS`, else `meilisearch` on the path, else none.
+    pub fn all() -> Vec<Self> {
+        match std::env::var_os("MEILISEARCH_BINS").filter(|list| !list.is_empty()) {
+            Some(list) => {
+                std::env::split_paths(&list).map(|path| Self::at(&path).expect("MEILISEARCH_BINS")).collect()
+            }
+            None => Self::at(Path::new("meilisearch")).into_iter().collect(),
+        }
+    }
+
+    fn at(path: &Path) -> Result<Self> {
+        let output = Command::new(path)
+            .arg("--version")
+            .output()
+            .with_context(|| format!("running {}", path.display()))?;
+        let version =
+            String::from_utf8(output.stdout)?.split_whitespace().last().context("no version")?.to_owned();
+        // The server runs in a folder of its own, where a relative path would not be found.
+        Ok(Self { path: if path.exists() { path.canonicalize()? } else { path.into() }, version })
+    }
+
+    pub fn minor(&self) -> u32 {
+        self.version.split('.').nth(1).and_then(|minor| minor.parse().ok()).expect("a version like 1.51.0")
+    }
+
+    /// What a rule file calls the "contains" that this version has.
+    pub fn containment(&self) -> &'static str {
+        if self.minor() < 50 { "contains" } else { "words" }
+    }
+}
+
+pub struct Server {
+    pub url: String,
+    pub binary: Binary,
+    http: reqwest::Client,
+    _process: Process,
+    _folder: TempDir,
+}
+
+impl Server {
+    /// An empty server, with rules still switched off.
+    pub async fn start(binary: &Binary) -> Result<Self> {
+        let (folder, address) = (tempfile::tempdir()?, format!("127.0.0.1:{}", crate::free_port()));
+        let child = Command::new(&binary.path)
+            .args([
+                "--no-analytics",
+                "--master-key",
+                MASTER_KEY,
+                "--http-addr",
+                &address,
+                "--log-level",
+                "OFF",
+            ])
+            .current_dir(folder.path())
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()?;
+        let (url, http) = (format!("http://{address}"), reqwest::Client::builder().no_proxy().build()?);
+        let server = Self { url, binary: binary.clone(), http, _process: Process(child), _folder: folder };
+        let began = Instant::now();
+        while server.get("/health").await.is_err() {
+            ensure!(began.elapsed() < PATIENCE, "Meilisearch {} did not start", binary.version);
+            tokio::time::sleep(Duration::from_millis(50)).await;
+        }
+        Ok(server)
+    }
+
+    /// A server with rules on, and the recorded catalogue as the index `shop`.
+    pub async fn with_shop(binary: &Binary) -> Result<Self> {
+        let (server, shop) = (Self::start(binary).await?, crate::recordings::shop());
+        server.send("PATCH", "/experimental-features", json!({"dynamicSearchRules": true})).await?;
+        server.load("shop", "id", &shop["settings"], &shop["documents"]).await?;
+        Ok(server)
+    }
+
+    pub async fn load(
+        &self,
+        index: &str,
+        primary_key: &str,
+        settings: &Value,
+        documents: &Value,
+    ) -> Result<()> {
+        self.send("PATCH", &format!("/indexes/{index}/settings"), settings.clone()).await?;
+        self.send("POST", &format!("/indexes/{index}/documents?primaryKey={primary_key}"), documents.clone())
+            .await
+            .map(drop)
+    }
+
+    pub async fn get(&self, path: &str) -> Result<Value> {
+        self.send_as(MASTER_KEY, "GET", path, Value::Null).await
+    }
+
+    /// Waits for the task, if the request makes one.
+    pub async fn send(&self, method: &str, path: &str, body: Value) -> Result<Value> {
+        let reply = self.send_as(MASTER_KEY, method, path, body).await?;
+        let Some(uid) = reply["taskUid"].as_u64() else { return Ok(reply) };
+        let began = Instant::now();
+        loop {
+            let task = self.get(&format!("/tasks/{uid}")).await?;
+            match task["status"].as_str() {
+                Some("succeeded") => return Ok(task),
+                Some("enqueued" | "processing") if began.elapsed() < PATIENCE => {
+                    tokio::time::sleep(Duration::from_millis(20)).await
+                }
+                _ => bail!("{method} {path}: {task}"),
+            }
+        }
+    }
+
+    pub async fn send_as(&self, key: &str, method: &str, path: &str, body: Value) -> Result<Value> {
+        let request = self.http.request(method.parse()?, format!("{}{path}", self.url)).bearer_auth(key);
+        let response = if body.is_null() { request } else { request.json(&body) }.send().await?;
+        let (status, text) = (response.status(), response.text().await?);
+        ensure!(status.is_success(), "{method} {path}: {status} {text}");
+        Ok(serde_json::from_str(&text).unwrap_or_default())
+    }
+
+    /// A new key for all indexes.
+    pub async fn key(&self, actions: &[&str]) -> Result<String> {
+        let key = self
+            .send("POST", "/keys", json!({"actions": actions, "indexes": ["*"], "expiresAt": null}))
+            .await?;
+        Ok(key["key"].as_str().context("no key")?.to_owned())
+    }
+
+    /// Searches as a storefront would.
+    pub async fn search(&self, index: &str, body: Value) -> Result<Value> {
+        self.send("POST", &format!("/indexes/{index}/search"), body).await
+    }
+
+    pub async fn rules(&self) -> Result<Vec<Value>> {
+        let listing = self.send("POST", "/dynamic-search-rules", json!({"limit": 10_000})).await?;
+        Ok(listing["results"].as_array().context("no results")?.clone())
+    }
+
+    /// Makes a rule on `shop` by hand, as someone outside Endcap would.
+    pub async fn pin_by_hand(&self, uid: &str, rank: u64, phrase: &str, id: &str, slot: u32) -> Result<()> {
+        let listed = json!([{"selector": {"indexUid": "shop", "id": id}, "action": {"type": "pin", "position": slot}}]);
+        let grouped = json!({"pin": [{"indexUid": "shop", "id": id, "position": slot}]});
+        let body = match self.binary.minor() {
+            ..50 => {
+                json!({"priority": rank, "active": true, "conditions": [{"scope": "query", "contains": phrase}], "actions": listed})
+            }
+            minor => json!({"precedence": rank, "active": true, "conditions": {"query": {"words": phrase}},
+                            "actions": if minor < 54 { listed } else { grouped }}),
+        };
+        self.send("PATCH", &format!("/dynamic-search-rules/{uid}"), body).await.map(drop)
+    }
+}
+
+/// The primary keys of a search reply's hits, as text.
+pub fn hit_ids(reply: &Value, primary_key: &str) -> Vec<String> {
+    let pointer = format!("/{}", primary_key.replace('.', "/"));
+    let text = |id: &Value| id.as_str().map_or_else(|| id.to_string(), Into::into);
+    reply["hits"].as_array().into_iter().flatten().filter_map(|hit| hit.pointer(&pointer)).map(text).collect()
+}
