@@ -1,1 +1,68 @@
-fn main() {}
+//! The window. It holds no logic: each request goes straight to the console.
+
+#![cfg_attr(not(debug_assertions), windows_subsystem = "windows")]
+
+mod dialogs;
+mod keychain;
+mod menu;
+
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use endcap_api::{Error, ErrorCode, Result};
+use endcap_console::{Console, home_folder};
+use serde_json::{Value, json};
+use tauri::{Manager, State};
+
+const USAGE: &str = "Usage: endcap [--sample]\n\n  --sample  Open the sample shop";
+
+/// JSON goes both ways as text, so that no number is rounded on its way through JavaScript.
+/// If the console could not start, each request is answered with the reason.
+#[tauri::command]
+async fn serve(request: String, console: State<'_, Result<Console>>) -> std::result::Result<String, ()> {
+    let reply: Result<Value> = match (console.inner(), serde_json::from_str(&request)) {
+        (Ok(console), Ok(request)) => console.serve(request).await,
+        (Err(error), _) => Err(error.clone()),
+        (_, Err(cause)) => {
+            Err(Error::new(ErrorCode::BadInput, format!("Endcap could not take that in: {cause}.")))
+        }
+    };
+    Ok(json!(reply).to_string())
+}
+
+fn main() -> ExitCode {
+    let mut open_sample = false;
+    for argument in std::env::args_os().skip(1) {
+        match argument.to_string_lossy().as_ref() {
+            "--sample" => open_sample = true,
+            "--help" | "-h" => return say(USAGE),
+            "--version" | "-V" => return say(concat!("endcap ", env!("CARGO_PKG_VERSION"))),
+            other => return fail(format!("unknown argument “{other}”\n\n{USAGE}")),
+        }
+    }
+    let app = tauri::Builder::default()
+        .plugin(tauri_plugin_dialog::init())
+        .plugin(tauri_plugin_window_state::Builder::new().build())
+        .menu(menu::build)
+        .on_menu_event(menu::forward)
+        .setup(move |app| {
+            let (keychain, dialogs) =
+                (Arc::new(keychain::System), Arc::new(dialogs::Native(app.handle().clone())));
+            app.manage(
+                home_folder().and_then(|folder| Console::new(&folder, keychain, dialogs, open_sample)),
+            );
+            Ok(())
+        })
+        .invoke_handler(tauri::generate_handler![serve]);
+    app.run(tauri::generate_context!()).map_or_else(fail, |()| ExitCode::SUCCESS)
+}
+
+fn say(text: &str) -> ExitCode {
+    println!("{text}");
+    ExitCode::SUCCESS
+}
+
+fn fail(cause: impl std::fmt::Display) -> ExitCode {
+    eprintln!("error: {cause}");
+    ExitCode::FAILURE
+}

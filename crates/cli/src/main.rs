@@ -1,1 +1,33 @@
-fn main() {}
+//! `endcap-cli`: preview, check, publish and export rule files without a window.
+
+mod arguments;
+mod commands;
+mod report;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() -> ExitCode {
+    match commands::run(arguments::Arguments::parse().command).await {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// Unlike `print!`, it does not panic when the reader has gone, as with `| head`.
+fn output(text: &str) -> endcap_api::Result<()> {
+    let mut stdout = std::io::stdout().lock();
+    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => Err(endcap_api::Error::new(
+            endcap_api::ErrorCode::Storage,
+            format!("The output could not be written: {cause}."),
+        )),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,32 @@
+//! What a merchandiser does: connect, draft, preview, publish, import.
+//!
+//! The window calls [`Console::serve`]. The command line, which has no draft, uses [`headless`].
+
+mod cards;
+mod connect;
+mod desktop;
+mod draft;
+pub mod headless;
+mod preview;
+mod publish;
+mod review;
+mod serve;
+mod session;
+mod shop;
+mod snapshot;
+mod stage;
+mod store;
+mod transfer;
+
+pub use desktop::{Dialogs, FileKind, Keychain};
+pub use endcap_meili::ApiKey;
+pub use serve::Console;
+pub use store::home_folder;
+
+#[cfg(test)]
+mod tests;
+
+/// A panic elsewhere leaves these values whole, since each is replaced in one assignment.
+fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}

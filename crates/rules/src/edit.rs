@@ -38,6 +38,11 @@ pub enum Edit {
         rule: RuleId,
         product: ProductId,
     },
+    /// Makes the rule fire on a search too.
+    AddPhrase {
+        rule: RuleId,
+        phrase: String,
+    },
     /// A change made on the results. With no `rule`, the search's own rule takes it, or a new one.
     Arrange {
         index: IndexName,
@@ -113,6 +118,20 @@ impl Edit {
                 }
                 place
             }
+            Self::AddPhrase { rule, phrase } => {
+                let place = place_of(set, &rule)?;
+                let Rule { when, index, .. } = &mut set.rules[place];
+                let query = when.query.as_mut().filter(|query| query.kind.takes_phrases())?;
+                let phrase = if query.kind.is_containment() {
+                    workable_phrase(&phrase, index, target)
+                } else {
+                    phrase.trim().into()
+                };
+                if !query.any.contains(&phrase) {
+                    query.any.push(phrase);
+                }
+                place
+            }
             Self::Arrange { index, scene, rule, gesture } => {
                 let place = rule
                     .and_then(|id| place_of(set, &id))
@@ -177,7 +196,7 @@ impl Scene {
 }
 
 /// The phrase for a rule that is to fire on `typed`: less any stop word or repeat that would stop it.
-pub(crate) fn workable_phrase(typed: &str, index: &IndexName, target: &Target) -> String {
+fn workable_phrase(typed: &str, index: &IndexName, target: &Target) -> String {
     let language = target.language(index);
     let is_troubled = target.abilities.containment == Match::Words && review::misses_itself(typed, &language);
     is_troubled

@@ -196,6 +196,24 @@ pub fn how_it_matches(kind: Match) -> &'static str {
     }
 }
 
+/// "Designer name" for `designerName` or `designer_name`.
+pub fn field_name(field: &str) -> String {
+    let mut name = String::new();
+    let mut before = None;
+    for c in field.chars() {
+        match before {
+            None => name.extend(c.to_uppercase()),
+            _ if c == '_' || c == '.' => name.push(' '),
+            Some(before) if c.is_uppercase() && char::is_lowercase(before) => {
+                name.extend([' '].into_iter().chain(c.to_lowercase()))
+            }
+            _ => name.push(c),
+        }
+        before = Some(c);
+    }
+    name
+}
+
 /// Text that is safe in a uid or a file name.
 pub fn slug(text: &str) -> String {
     let folded: String = crate::engine::fold(text).chars().filter(char::is_ascii).take(40).collect();

@@ -157,8 +157,10 @@ fn merge<'a>(pins: &[QueuedPin<'a>], natural: &[&'a ProductId], length: usize) -
 }
 
 /// Reorders scored results after multiplying each score by its product's weight. A weight of 0 removes it.
+/// Where the shopper chose a sort, that keeps the order.
 pub fn rescale(
     scored: impl IntoIterator<Item = (ProductId, f64)>,
+    is_sorted: bool,
     weight: impl Fn(&ProductId) -> f64,
 ) -> Vec<ProductId> {
     // Results may be ordered by something other than their score. Capping each score at the one
@@ -170,7 +172,9 @@ pub fn rescale(
         let weight = weight(&id);
         weighted.extend((weight > 0.0).then_some((id, cap * weight)));
     }
-    weighted.sort_by(|a, b| b.1.total_cmp(&a.1));
+    if !is_sorted {
+        weighted.sort_by(|a, b| b.1.total_cmp(&a.1));
+    }
     weighted.into_iter().map(|(id, _)| id).collect()
 }
 
@@ -243,6 +247,6 @@ mod tests {
         let weight = |id: &ProductId| {
             [("B", 0.0), ("C", 2.0)].iter().find(|w| w.0 == id.as_str()).map_or(1.0, |w| w.1)
         };
-        assert_eq!(rescale(scored, weight), ids("C A D"));
+        assert_eq!(rescale(scored, false, weight), ids("C A D"));
     }
 }

@@ -1,4 +1,4 @@
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -9,7 +9,8 @@ const FORMAT: &str = "endcap-rules";
 const VERSION: u64 = 1;
 
 /// Rules in order of priority: an earlier one wins over a later one.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Value", into = "File")]
 pub struct RuleSet {
     pub rules: Vec<Rule>,
     /// Meilisearch has no ads. They are carried through import and export unread.
@@ -40,6 +41,20 @@ struct File {
     rules: Vec<Rule>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     ads: Vec<Value>,
+}
+
+impl From<RuleSet> for File {
+    fn from(RuleSet { rules, ads }: RuleSet) -> Self {
+        Self { _schema: None, format: FORMAT.into(), version: VERSION, rules, ads }
+    }
+}
+
+impl TryFrom<Value> for RuleSet {
+    type Error = FileError;
+
+    fn try_from(json: Value) -> Result<Self, FileError> {
+        Self::from_json(json, None)
+    }
 }
 
 impl RuleSet {
@@ -75,8 +90,21 @@ impl RuleSet {
     }
 
     pub fn to_json(&self) -> Value {
-        let Self { rules, ads } = self.clone();
-        serde_json::json!(File { _schema: None, format: FORMAT.into(), version: VERSION, rules, ads })
+        serde_json::json!(self)
+    }
+
+    /// Rules with a known id are replaced where they stand, and the others go last.
+    pub fn merge(&mut self, incoming: Self) {
+        let places: HashMap<_, _> =
+            self.rules.iter().enumerate().map(|(n, rule)| (rule.id.clone(), n)).collect();
+        for rule in incoming.rules {
+            match places.get(&rule.id) {
+                Some(&place) => self.rules[place] = rule,
+                None => self.rules.push(rule),
+            }
+        }
+        self.ads.retain(|ad| incoming.ads.iter().all(|other| other["id"] != ad["id"]));
+        self.ads.extend(incoming.ads);
     }
 
     pub fn get(&self, id: &RuleId) -> Option<&Rule> {

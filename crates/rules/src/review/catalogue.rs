@@ -12,23 +12,34 @@ pub enum Stock {
     Missing,
 }
 
-/// `ceiling` gives an index's `maxTotalHits`.
+/// `ceiling` is the index's `maxTotalHits`.
 pub fn catalogue_findings(
     review: &Review,
-    stock: impl Fn(&IndexName, &ProductId) -> Stock,
-    ceiling: impl Fn(&IndexName) -> usize,
+    index: &IndexName,
+    stock: impl Fn(&ProductId) -> Stock,
+    ceiling: usize,
+    can_filter: impl Fn(&str) -> bool,
 ) -> Vec<Finding> {
     let mut findings = Vec::new();
-    for rule in review.set.rules.iter().filter(|rule| rule.enabled) {
+    for rule in review.set.rules.iter().filter(|rule| rule.enabled && rule.index == *index) {
         if let Some(expired) = expiry(review, rule) {
             findings.push(expired);
             continue;
         }
         findings.extend(phrases::punctuation_warnings(rule));
+        let selected = rule.actions.iter().filter_map(Action::selection).map(|selection| &selection.field);
+        for field in
+            selected.chain(rule.when.facets.keys()).filter(|field| !field.is_empty() && !can_filter(field))
+        {
+            let message = format!(
+                "This index cannot filter by “{field}”, so that part of the rule never applies. A developer can make it filterable."
+            );
+            findings.push(Finding { field: None, ..Finding::new(Code::NotFilterable, rule, "", message) });
+        }
         for (n, action) in rule.actions.iter().enumerate() {
             let Action::Pin(pin) = action else { continue };
-            let (name, ceiling) = (review.product(&pin.id), ceiling(&rule.index));
-            let (code, message) = match stock(&rule.index, &pin.id) {
+            let name = review.product(&pin.id);
+            let (code, message) = match stock(&pin.id) {
                 Stock::Missing => (
                     Code::ProductMissing,
                     format!("The pinned {name} is not in the catalogue. The other pins still apply."),

@@ -12,7 +12,7 @@ use crate::model::{Facets, IndexName, ProductId, Rule, RuleId, Span};
 use crate::wording::count;
 
 /// Tries each rule's own phrases and the `known` real searches, at each time when the firing rules change.
-pub fn clashes(review: &Review, known: &[String]) -> Vec<Finding> {
+pub fn clashes(review: &Review, index: &IndexName, known: &[String]) -> Vec<Finding> {
     let mut found = Clashes {
         review,
         list: Vec::new(),
@@ -20,30 +20,26 @@ pub fn clashes(review: &Review, known: &[String]) -> Vec<Finding> {
         effective: HashSet::new(),
         shadows: HashMap::new(),
     };
-    let indexes: BTreeSet<_> =
-        review.set.rules.iter().filter(|rule| rule.enabled).map(|rule| &rule.index).collect();
-    for index in indexes {
-        let language = review.target.language(index);
-        for (text, facets) in probes(review, index, known) {
-            let (query, filter) = (Query::new(Some(text), &language), Filter::selecting(&facets));
-            let firing = review.matcher.firing(Search { query: &query, filter: &filter, now: None });
-            let probe = Probe { index, text };
-            if let Some(last) = firing.rules.last().filter(|_| firing.beyond_limit > 0) {
-                let message = format!(
-                    "More than {} rules fire {}, and the server ignores the rest.",
-                    limits::FIRING_RULES,
-                    probe.on()
-                );
-                found.add(Code::ServerLimit, &[last], message, None);
-            }
-            let relevant: Vec<_> = firing.rules.into_iter().filter(|rule| rule.affects(index)).collect();
-            for together in concurrent(review, &relevant) {
-                found.examine(&together, &probe);
-            }
+    let language = review.target.language(index);
+    for (text, facets) in probes(review, index, known) {
+        let (query, filter) = (Query::new(Some(text), &language), Filter::selecting(&facets));
+        let firing = review.matcher.firing(Search { query: &query, filter: &filter, now: None });
+        let probe = Probe { index, text };
+        if let Some(last) = firing.rules.last().filter(|_| firing.beyond_limit > 0) {
+            let message = format!(
+                "More than {} rules fire {}, and the server ignores the rest.",
+                limits::FIRING_RULES,
+                probe.on()
+            );
+            found.add(Code::ServerLimit, &[last], message, None);
+        }
+        let relevant: Vec<_> = firing.rules.into_iter().filter(|rule| rule.affects(index)).collect();
+        for together in concurrent(review, &relevant) {
+            found.examine(&together, &probe);
         }
     }
     found.shadowed();
-    found.redirects();
+    found.redirects(index);
     found.list
 }
 
@@ -232,16 +228,22 @@ impl<'a> Clashes<'a, '_> {
         }
     }
 
-    fn redirects(&mut self) {
+    fn redirects(&mut self, index: &IndexName) {
         let clock = self.review.target.abilities.clock;
         let from_now = Span { start: Some(self.review.setting.now), end: None };
         let span = |rule: &Rule| {
             rule.when.window.and_then(|window| crate::deliver::schedule(&window, clock)).unwrap_or_default()
         };
         let mut by_phrase = HashMap::<_, Vec<&Rule>>::new();
-        for rule in self.review.set.rules.iter().filter(|rule| rule.enabled && rule.redirect().is_some()) {
+        for rule in self
+            .review
+            .set
+            .rules
+            .iter()
+            .filter(|rule| rule.enabled && rule.index == *index && rule.redirect().is_some())
+        {
             for phrase in rule.phrases() {
-                let earlier = by_phrase.entry((&rule.index, submitted_form(phrase))).or_default();
+                let earlier = by_phrase.entry(submitted_form(phrase)).or_default();
                 let competes = |other: &&&Rule| {
                     let (mine, theirs) = (&rule.when.facets, &other.when.facets);
                     other.id != rule.id

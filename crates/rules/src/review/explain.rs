@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Fix, Review};
 use crate::deliver::{Shown, schedule, trigger};
-use crate::edit::workable_phrase;
+use crate::edit::Edit;
 use crate::engine::{NativeRule, Queue, Search, Slot, Uid, fold, submitted_form};
 use crate::model::{IndexName, Match, ProductId, Rule, RuleId};
 use crate::wording::{listing, moment};
@@ -19,6 +19,8 @@ pub struct Explanation {
     pub rule: Option<RuleId>,
     pub label: String,
     pub fired: bool,
+    /// Its conditions on the search hold, whatever its dates and its state.
+    pub suits_search: bool,
     /// For a rule that fired, what it could not do. For the others, why they did not.
     pub notes: Vec<Note>,
 }
@@ -27,6 +29,14 @@ pub struct Explanation {
 pub struct Note {
     pub text: String,
     pub fix: Option<Fix>,
+    /// It repeats one of the rule's faults.
+    pub is_fault: bool,
+}
+
+impl Note {
+    fn new(text: String, fix: Option<Fix>) -> Self {
+        Self { text, fix, is_fault: false }
+    }
 }
 
 /// What the preview of one search found out.
@@ -61,6 +71,7 @@ pub fn explain(review: &Review, seen: &Observed) -> Vec<Explanation> {
                 rule: owner.map(|rule| rule.id.clone()),
                 label: native.label().into(),
                 fired: true,
+                suits_search: true,
                 notes,
             });
         }
@@ -98,7 +109,7 @@ fn pin_notes<'a>(
     let unpin = move |id| review.owner(native).map(|rule| Fix::unpinning(rule, id));
     native.pins_in(seen.index).filter_map(move |pin| {
         let (name, wanted) = (review.product(&pin.id), pin.slot as usize);
-        let note = |text, fix| Some(Note { text, fix });
+        let note = |text, fix| Some(Note::new(text, fix));
         let Some(winner) = seen.queue.pins.iter().find(|queued| *queued.id == pin.id) else {
             return if seen.filtered_out.contains(&pin.id) {
                 note(format!("{name} is not shown, because it does not match the selected filters."), None)
@@ -131,14 +142,11 @@ fn pin_notes<'a>(
 fn redirect_note(rule: &Rule, seen: &Observed) -> Option<Note> {
     let destination = rule.redirect()?.destination(seen.text);
     if !is_submitted(rule, seen.text) {
-        let fix = adding_phrase(rule, seen.text.trim().to_owned());
-        Some(Note {
-            text: format!("It redirects only when the whole search is {}.", quoted_phrases(rule)),
-            fix: Some(fix),
-        })
+        let fix = adding_phrase(rule, seen.text);
+        Some(Note::new(format!("It redirects only when the whole search is {}.", quoted_phrases(rule)), fix))
     } else {
         (seen.shown.redirect != Some(destination))
-            .then(|| Note { text: "An earlier rule's redirect wins.".into(), fix: None })
+            .then(|| Note::new("An earlier rule's redirect wins.".into(), None))
     }
 }
 
@@ -166,14 +174,17 @@ fn near_miss(
         return None;
     }
 
-    let mut notes = Vec::new();
-    let mut note = |text: String, fix| notes.push(Note { text, fix });
+    let fault = review.delivery.faults.iter().find(|fault| fault.rules[0] == rule.id);
+    let not_ready = |fault: &super::Finding| Note {
+        is_fault: true,
+        ..Note::new(format!("It is not ready. {}", fault.message), fault.fix.clone())
+    };
+    let mut notes: Vec<_> = fault.map(not_ready).into_iter().collect();
+    let mut note = |text: String, fix| notes.push(Note::new(text, fix));
     if !rule.enabled {
         note("It is paused.".into(), Some(Fix::enabling(rule, true)));
     }
-    if let Some(fault) = review.delivery.faults.iter().find(|fault| fault.rules[0] == rule.id) {
-        note(format!("It is not ready. {}", fault.message), fault.fix.clone());
-    }
+
     let now = review.setting.now;
     if let Some(span) = rule.when.window.and_then(|window| schedule(&window, review.target.abilities.clock)) {
         let open = |label, change: fn(&mut crate::model::Window)| {
@@ -201,17 +212,12 @@ fn near_miss(
             Some(Match::NotEmpty) => note("It needs something to be typed.".into(), None),
             _ if rule.phrases().is_empty() => {}
             _ if typed.is_empty() => note(format!("It needs a search for {}.", quoted_phrases(rule)), None),
-            kind => {
+            _ => {
                 let text = seen.text.trim();
-                let phrase = if kind == Some(Match::Exact) {
-                    text.to_owned()
-                } else {
-                    workable_phrase(text, seen.index, review.target)
-                };
                 let why = resemblance
                     .filter(|why| !why.is_empty())
                     .unwrap_or_else(|| format!("“{text}” is not {}.", quoted_phrases(rule)));
-                note(why, (!rule.phrases().contains(&phrase)).then(|| adding_phrase(rule, phrase)));
+                note(why, adding_phrase(rule, text));
             }
         }
     }
@@ -219,6 +225,7 @@ fn near_miss(
         rule: Some(rule.id.clone()),
         label: rule.label().into(),
         fired: false,
+        suits_search: text_holds && has_facets(rule, seen),
         notes,
     })
 }
@@ -247,10 +254,11 @@ fn quoted_phrases(rule: &Rule) -> String {
     listing(rule.phrases().iter().map(|phrase| format!("“{phrase}”")).collect(), "or", "phrases")
 }
 
-fn adding_phrase(rule: &Rule, phrase: String) -> Fix {
-    Fix::changing(rule, format!("Add “{phrase}” to the rule"), |rule| {
-        rule.when.query.iter_mut().for_each(|query| query.any.push(phrase.clone()))
-    })
+fn adding_phrase(rule: &Rule, search: &str) -> Option<Fix> {
+    let phrase = search.trim().to_owned();
+    let label = format!("Add “{phrase}” to the rule");
+    (!rule.phrases().contains(&phrase))
+        .then(|| Fix { label, edit: Edit::AddPhrase { rule: rule.id.clone(), phrase } })
 }
 
 /// A rough split that is cheap enough to run on every rule. It only picks which rules to look at.

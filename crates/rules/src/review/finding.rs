@@ -34,6 +34,8 @@ pub enum Code {
     PositionConflict,
     RedirectConflict,
     Shadowed,
+    IndexMissing,
+    NotFilterable,
     ProductMissing,
     OutOfStock,
     Expired,

@@ -18,12 +18,17 @@ fn findings(minor: u32, rules: Vec<Rule>, outside: &[NativeRule], known: &[Strin
     let matcher = Matcher::new(delivery.natives.iter().chain(outside).cloned(), target.abilities);
     let setting = Setting { now: at("2027-01-01T12:00:00Z"), zone: Tz::UTC, page_size: 20, names: &|_| None };
     let review = Review::new(&set, &target, &delivery, &matcher, setting);
-    let stock = |_: &_, id: &crate::model::ProductId| match id.as_str() {
+    let stock = |id: &crate::model::ProductId| match id.as_str() {
         "gone" => Stock::Missing,
         "sold" => Stock::SoldOut,
         _ => Stock::Available,
     };
-    [delivery.faults.clone(), catalogue_findings(&review, stock, |_| 1000), clashes(&review, known)].concat()
+    [
+        delivery.faults.clone(),
+        catalogue_findings(&review, &"shop".into(), stock, 1000, |_| true),
+        clashes(&review, &"shop".into(), known),
+    ]
+    .concat()
 }
 
 fn codes(minor: u32, rules: Vec<Rule>) -> Vec<Code> {

@@ -1,0 +1,76 @@
+//! Everything that a screen can ask for, each with the type of its reply.
+
+use endcap_rules::edit::Edit;
+use endcap_rules::engine::Uid;
+use endcap_rules::model::{IndexName, RuleId};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::*;
+
+pub trait Call: Into<Request> {
+    type Reply: Serialize + DeserializeOwned;
+}
+
+macro_rules! calls {
+    ($($(#[$doc:meta])* $name:ident { $($field:ident: $kind:ty),* } -> $reply:ty;)*) => {
+        #[derive(Serialize, Deserialize)]
+        pub enum Request {
+            $($name($name),)*
+        }
+
+        $(
+            $(#[$doc])*
+            #[derive(Clone, Serialize, Deserialize)]
+            pub struct $name {
+                $(pub $field: $kind,)*
+            }
+
+            impl Call for $name {
+                type Reply = $reply;
+            }
+
+            impl From<$name> for Request {
+                fn from(call: $name) -> Self {
+                    Self::$name(call)
+                }
+            }
+        )*
+    };
+}
+
+calls! {
+    GetHome {} -> Home;
+    SetTheme { theme: Theme } -> ();
+    Connect { form: ConnectionForm } -> Readiness;
+    /// Also discards its draft and its key.
+    Forget { connection: ConnectionId } -> ();
+    /// The calls below act on the shop that was opened last.
+    Open { connection: ConnectionId } -> Workspace;
+
+    ChooseIndex { index: IndexName } -> Workspace;
+    SetLook { look: Look } -> Workspace;
+    SetLocale { locale: Locale } -> Workspace;
+    FindProducts { query: String, limit: usize } -> Products;
+    PasteProducts { text: String } -> PastedProducts;
+    GetFacets {} -> FacetCounts;
+
+    /// Reads the server again.
+    GetDraft {} -> Draft;
+    /// Edits in a row with the same `burst` are one step to undo, as when typing.
+    EditDraft { edit: Edit, burst: Option<String> } -> Draft;
+    Adopt { uid: Uid } -> Draft;
+    Undo {} -> Draft;
+    Redo {} -> Draft;
+    /// Goes back to what is published.
+    DiscardDraft {} -> Draft;
+
+    Preview { visit: Visit, focus: Option<RuleId> } -> Comparison;
+    GetPlan {} -> Plan;
+    Publish { fingerprint: String } -> Draft;
+
+    /// `None` in reply means that the file dialog was cancelled.
+    Export { format: ExportFormat, only: Option<Vec<RuleId>> } -> Option<Exported>;
+    ChooseImport {} -> Option<ImportReport>;
+    ApplyImport { mode: ImportMode } -> Draft;
+}

@@ -1,0 +1,55 @@
+use std::collections::BTreeMap;
+
+use endcap_rules::engine::Uid;
+use endcap_rules::model::{IndexName, ProductId, Rule, RuleId, Span};
+use endcap_rules::review::Finding;
+use serde::{Deserialize, Serialize};
+
+use crate::Card;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Draft {
+    pub rules: Vec<DraftRule>,
+    pub outside: Vec<OutsideRule>,
+    /// The products that rules name, where they exist.
+    pub cards: BTreeMap<IndexName, BTreeMap<ProductId, Card>>,
+    /// How many steps the publish plan has.
+    pub changes: usize,
+    pub can_undo: bool,
+    pub can_redo: bool,
+    /// The rule that the last edit made or changed.
+    pub touched: Option<RuleId>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct DraftRule {
+    pub rule: Rule,
+    pub sentence: String,
+    pub status: Status,
+    pub is_published: bool,
+    /// When it really runs on this server.
+    pub span: Span,
+    pub findings: Vec<Finding>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Status {
+    Running,
+    Scheduled,
+    Expired,
+    Paused,
+    NotReady,
+}
+
+/// A rule on the server that Endcap does not manage.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct OutsideRule {
+    pub uid: Uid,
+    pub label: String,
+    pub sentence: String,
+    pub active: bool,
+    pub span: Span,
+    pub can_adopt: bool,
+    /// What adopting would change, or why it cannot be done.
+    pub notes: Vec<String>,
+}

@@ -1,0 +1,63 @@
+use endcap_rules::model::RuleId;
+use endcap_rules::review::Finding;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Plan {
+    /// Publishing goes ahead only if it would still do exactly this.
+    pub fingerprint: String,
+    pub steps: Vec<Step>,
+    pub notes: Vec<String>,
+    pub findings: Vec<LabelledFinding>,
+}
+
+impl Plan {
+    pub fn blockers(&self) -> impl Iterator<Item = &LabelledFinding> {
+        self.findings.iter().filter(|labelled| labelled.finding.code.blocks())
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct LabelledFinding {
+    /// What its first rule is called.
+    pub label: String,
+    pub finding: Finding,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Step {
+    pub verb: Verb,
+    pub rule: Option<RuleId>,
+    pub subject: String,
+    pub text: String,
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Verb {
+    Add,
+    Change,
+    Pause,
+    Resume,
+    Remove,
+    Reorder,
+    Adopt,
+    Restore,
+    Tidy,
+}
+
+impl Verb {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Add => "Add",
+            Self::Change => "Change",
+            Self::Pause => "Pause",
+            Self::Resume => "Resume",
+            Self::Remove => "Remove",
+            Self::Reorder => "Reorder",
+            Self::Adopt => "Adopt",
+            Self::Restore => "Restore",
+            Self::Tidy => "Tidy",
+        }
+    }
+}

@@ -1,0 +1,164 @@
+use std::path::PathBuf;
+
+use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Utc};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+/// Preview, check, publish and export Meilisearch search rules.
+///
+/// The API key comes from the environment variable MEILI_API_KEY.
+#[derive(Parser)]
+#[command(name = "endcap-cli", version)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Show the page that shoppers would get if a rule file were published. Changes nothing
+    Preview(Preview),
+    /// Print the plan for making a rule file the set that Endcap manages, and with --yes carry it out
+    Publish(Publish),
+    /// Print the published set
+    Export(Export),
+    /// List what is wrong or doubtful in a rule file, for this server
+    Check(Check),
+    /// Print a rule file of any known format as an Endcap rule file
+    Convert(Convert),
+}
+
+#[derive(Args)]
+pub struct Connection {
+    /// The Meilisearch server's address
+    #[arg(long)]
+    pub url: String,
+    /// How rules reach shoppers
+    #[arg(long, value_enum, default_value_t = Delivery::Direct)]
+    pub delivery: Delivery,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Delivery {
+    /// As the server's own search rules
+    Direct,
+    /// Through Endcap's gateway, which this version does not have
+    Gateway,
+}
+
+#[derive(Args)]
+pub struct Rules {
+    /// A whole set of rules, in any format that Endcap imports
+    #[arg(long = "rules", value_name = "FILE")]
+    pub file: PathBuf,
+    /// The index for rules that name none
+    #[arg(long)]
+    pub index: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Preview {
+    #[command(flatten)]
+    pub connection: Connection,
+    /// The index to search, and the one for rules that name none
+    #[arg(long)]
+    pub index: String,
+    /// A whole set of rules, in any format that Endcap imports
+    #[arg(long, value_name = "FILE")]
+    pub rules: PathBuf,
+    /// What the shopper typed
+    #[arg(long, default_value = "", allow_hyphen_values = true)]
+    pub query: String,
+    /// A Meilisearch filter, such as "colour = blue"
+    #[arg(long)]
+    pub filter: Option<String>,
+    /// Such as price:asc. Repeat it for a second key
+    #[arg(long)]
+    pub sort: Vec<String>,
+    /// How many results come before the page
+    #[arg(long, default_value_t = 0)]
+    pub offset: u32,
+    /// The size of the page. Use the storefront's
+    #[arg(long, default_value_t = 20)]
+    pub limit: u32,
+    /// The moment to preview, such as 2027-01-04T09:00:00+01:00. UTC without an offset
+    #[arg(long, value_name = "TIME", value_parser = moment)]
+    pub at: Option<DateTime<Utc>>,
+    /// Print JSON and nothing else
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Publish {
+    #[command(flatten)]
+    pub connection: Connection,
+    #[command(flatten)]
+    pub rules: Rules,
+    /// Carry the plan out
+    #[arg(long)]
+    pub yes: bool,
+    /// First switch on the server's experimental search rules
+    #[arg(long, requires = "yes")]
+    pub switch_rules_on: bool,
+    /// Print JSON and nothing else
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Export {
+    #[command(flatten)]
+    pub connection: Connection,
+    #[arg(long, value_enum, default_value_t = Format::Endcap)]
+    pub format: Format,
+    /// Accepted for scripts: the output is always JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Format {
+    /// Endcap's rule file
+    Endcap,
+    /// The server's own dialect, without banners and redirects
+    Meilisearch,
+}
+
+#[derive(Args)]
+pub struct Check {
+    #[command(flatten)]
+    pub connection: Connection,
+    #[command(flatten)]
+    pub rules: Rules,
+    /// Print JSON and nothing else
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Convert {
+    pub file: PathBuf,
+    /// The index for rules that name none
+    #[arg(long)]
+    pub index: Option<String>,
+    /// Accepted for scripts: the output is always JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+fn moment(text: &str) -> Result<DateTime<Utc>, String> {
+    let with_offset =
+        DateTime::parse_from_rfc3339(text).or_else(|_| DateTime::parse_from_str(text, "%Y-%m-%dT%H:%M%#z"));
+    let plain = || {
+        let time = ["%Y-%m-%dT%H:%M:%S", "%Y-%m-%dT%H:%M"]
+            .iter()
+            .find_map(|format| NaiveDateTime::parse_from_str(text, format).ok());
+        time.or_else(|| Some(text.parse::<NaiveDate>().ok()?.and_time(NaiveTime::MIN)))
+            .map(|time| time.and_utc())
+    };
+    with_offset
+        .ok()
+        .map(|time| time.to_utc())
+        .or_else(plain)
+        .ok_or_else(|| "write it like 2027-01-04T09:00:00+01:00".into())
+}

@@ -1,0 +1,96 @@
+//! What the commands print. Scripts read the JSON, so no field of it may be renamed or dropped.
+
+use endcap_api::{Comparison, LabelledFinding, Plan};
+use endcap_rules::model::Banner;
+use endcap_rules::wording::count;
+use serde_json::{Value, json};
+
+pub fn preview(comparison: &Comparison, as_json: bool) -> String {
+    let page = &comparison.draft;
+    if as_json {
+        let banner = |Banner { title, text, image, link, button, placement, tone }: &Banner| json!({"title": title, "text": text, "image": image, "link": link, "button": button, "placement": placement, "tone": tone});
+        return line(json!({
+            "ids": page.hits.iter().map(|hit| &hit.card.id).collect::<Vec<_>>(),
+            "total": page.total,
+            "exact": comparison.is_exact(),
+            "caveats": comparison.caveats.iter().map(|caveat| &caveat.text).collect::<Vec<_>>(),
+            "banners": page.shown.banners.iter().map(banner).collect::<Value>(),
+            "redirect": page.shown.redirect,
+        }));
+    }
+    let redirect = page.shown.redirect.iter().map(|url| format!("Redirects to {url}"));
+    let banners = page.shown.banners.iter().map(|banner| format!("Banner: {} {}", banner.title, banner.text));
+    let hits = page.hits.iter().map(|hit| {
+        let pin = hit.pinned_by.as_ref().map(|source| format!("  (pinned by “{}”)", source.label));
+        format!("{:>4}  {}  {}{}", hit.position, hit.card.id, hit.card.title, pin.unwrap_or_default())
+    });
+    let verdict = if comparison.is_exact() { "This page is exact." } else { "This page is not certain." };
+    let caveats = comparison.caveats.iter().map(|caveat| format!("Note: {}", caveat.text));
+    lines(
+        redirect
+            .chain(banners)
+            .chain(hits)
+            .chain([format!("{}. {verdict}", count(page.total, "result"))])
+            .chain(caveats),
+    )
+}
+
+pub fn plan(plan: &Plan) -> String {
+    let steps = plan.steps.iter().flat_map(|step| {
+        let notes = step.notes.iter().map(|note| format!("    {note}"));
+        [format!("{} {}: {}", step.verb.word(), step.subject, step.text)].into_iter().chain(notes)
+    });
+    lines(steps.chain(plan.notes.iter().cloned()).chain(plan.findings.iter().map(finding)))
+}
+
+pub fn published(plan: &Plan, is_published: bool, as_json: bool) -> String {
+    if as_json {
+        let step = |step: &endcap_api::Step| json!({"action": step.verb.word().to_lowercase(), "rule": step.rule, "text": step.text, "notes": step.notes});
+        let steps: Value = plan.steps.iter().map(step).collect();
+        return line(
+            json!({"published": is_published, "steps": steps, "notes": plan.notes, "findings": findings_json(plan)}),
+        );
+    }
+    line(match (plan.steps.len(), is_published) {
+        (0, _) => "Nothing to publish: the server already holds these rules.".into(),
+        (n, true) => format!("Published {}, and read back to confirm.", count(n, "change")),
+        (_, false) => "Nothing was changed. Add --yes to publish.".into(),
+    })
+}
+
+pub fn refusal(plan: &Plan) -> String {
+    let reason = |LabelledFinding { finding, .. }: &LabelledFinding| {
+        let rule = finding.rules.first().map(|id| format!("Rule “{id}”, at ")).unwrap_or_default();
+        format!("\n  {rule}{}: {}", finding.field.as_deref().unwrap_or_default(), finding.message)
+    };
+    format!(
+        "These rules cannot be published to this server, so nothing was changed.{}",
+        plan.blockers().map(reason).collect::<String>()
+    )
+}
+
+pub fn findings(plan: &Plan, as_json: bool) -> String {
+    match as_json {
+        true => line(json!({"findings": findings_json(plan)})),
+        false if plan.findings.is_empty() => line("Nothing found."),
+        false => lines(plan.findings.iter().map(finding)),
+    }
+}
+
+fn finding(LabelledFinding { label, finding }: &LabelledFinding) -> String {
+    format!("{} in “{label}”: {}", if finding.code.blocks() { "Error" } else { "Warning" }, finding.message)
+}
+
+fn findings_json(plan: &Plan) -> Value {
+    let one = |LabelledFinding { finding, .. }: &LabelledFinding| json!({"code": finding.code, "rules": finding.rules, "message": finding.message, "field": finding.field, "blocks": finding.code.blocks()});
+    plan.findings.iter().map(one).collect()
+}
+
+fn line(text: impl std::fmt::Display) -> String {
+    format!("{text}\n")
+}
+
+/// A product's name could hold a terminal's escape codes.
+fn lines(all: impl Iterator<Item = String>) -> String {
+    all.map(|text| line(text.replace(char::is_control, " "))).collect()
+}

@@ -1,0 +1,222 @@
+//! Drawing any shop's documents as product cards.
+
+use std::collections::BTreeMap;
+
+use endcap_api::{Card, Look};
+use endcap_meili::Document;
+use endcap_rules::model::ProductId;
+use serde_json::Value;
+
+/// How many documents the guesses rest on.
+pub(crate) const SPECIMENS: usize = 60;
+
+pub(crate) fn card(id: ProductId, document: &Document, look: &Look) -> Card {
+    let text =
+        |field: &str| Some(field).filter(|field| !field.is_empty()).and_then(|field| document.text(field));
+    Card {
+        title: text(&look.title).unwrap_or_else(|| format!("Product {id}")),
+        picture: text(&look.picture).and_then(|address| picture(address.trim(), &look.picture_base)),
+        price: text(&look.price).map(|amount| price(&amount, &look.currency)),
+        sold_out: text(&look.stock)
+            .and_then(|value| is_yes(&value))
+            .is_some_and(|yes| yes == look.stock_inverted),
+        id,
+    }
+}
+
+fn picture(address: &str, base: &str) -> Option<String> {
+    let lowercase = address.to_ascii_lowercase();
+    if ["https://", "http://", "data:image/"].iter().any(|start| lowercase.starts_with(start)) {
+        Some(address.into())
+    } else if address.starts_with("//") {
+        Some(format!("https:{address}"))
+    } else {
+        let whole = || format!("{}/{}", base.trim().trim_end_matches('/'), address.trim_start_matches('/'));
+        base.trim().starts_with("http").then(whole)
+    }
+}
+
+fn price(amount: &str, currency: &str) -> String {
+    match amount.trim().parse::<f64>() {
+        Ok(number) if number.fract() == 0.0 => format!("{currency}{number}"),
+        Ok(number) => format!("{currency}{number:.2}"),
+        // Already written for people, as in "12,50 €".
+        Err(_) => amount.into(),
+    }
+}
+
+fn is_yes(value: &str) -> Option<bool> {
+    match squeezed(value).as_str() {
+        _ if value.parse::<f64>().is_ok() => value.parse::<f64>().ok().map(|count| count > 0.0),
+        "true" | "yes" | "instock" | "available" => Some(true),
+        "false" | "no" | "outofstock" | "soldout" | "unavailable" => Some(false),
+        _ => None,
+    }
+}
+
+fn squeezed(text: &str) -> String {
+    text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// The values that some documents have at each dotted path.
+pub(crate) struct Specimens<'a>(BTreeMap<String, Vec<&'a Value>>);
+
+impl<'a> Specimens<'a> {
+    pub fn new(documents: &'a [Document]) -> Self {
+        let mut fields = BTreeMap::<_, Vec<_>>::new();
+        for (path, value) in documents.iter().flat_map(Document::leaves) {
+            fields.entry(path).or_default().push(value);
+        }
+        Self(fields)
+    }
+
+    pub fn fields(&self) -> impl Iterator<Item = &String> {
+        self.0.keys()
+    }
+
+    pub fn guess(&self, primary_key: &str) -> Look {
+        let is_address =
+            |text: &str| text.starts_with(['/']) || text.starts_with("http") || text.starts_with("data:");
+        let is_picture_file = |text: &str| {
+            [".jpg", ".jpeg", ".png", ".webp", ".avif", ".gif", ".svg"]
+                .iter()
+                .any(|end| text.to_lowercase().contains(end))
+        };
+        let is_wording = |value: &Value| {
+            value.as_str().is_some_and(|text| {
+                !is_address(text) && text.len() < 200 && text.contains(char::is_alphabetic)
+            })
+        };
+        let is_amount = |value: &Value| {
+            value.is_number()
+                || value
+                    .as_str()
+                    .is_some_and(|text| text.len() < 16 && text.contains(|c: char| c.is_ascii_digit()))
+        };
+        let is_stock = |value: &Value| !value.is_string() || value.as_str().and_then(is_yes).is_some();
+
+        let title = self
+            .best(&["name", "title", "productname", "label", "nom", "titre", "titel", "nombre"], is_wording)
+            .or_else(|| {
+                let wordy = |value: &&Value| {
+                    is_wording(value) && value.as_str().is_some_and(|text| text.contains(' '))
+                };
+                let others =
+                    self.0.iter().filter(|(path, values)| *path != primary_key && values.iter().any(wordy));
+                others.map(|(path, _)| path.clone()).next()
+            });
+        let picture = self
+            .best(&["image", "thumbnail", "picture", "photo", "img", "poster", "media"], |value| {
+                value.as_str().is_some_and(|text| is_address(text) || is_picture_file(text))
+            })
+            .or_else(|| self.best(&[""], |value| value.as_str().is_some_and(is_picture_file)));
+        let stock = self
+            .best(&["instock", "outofstock", "soldout", "stock", "availab", "inventory"], is_stock)
+            .unwrap_or_default();
+        let currency =
+            self.best(&["currency"], Value::is_string).and_then(|path| self.0[&path][0].as_str().map(symbol));
+        Look {
+            title: title.unwrap_or_default(),
+            picture: picture.unwrap_or_default(),
+            price: self
+                .best(&["price", "prix", "preis", "precio", "amount", "cost"], is_amount)
+                .unwrap_or_default(),
+            currency: currency.unwrap_or_default(),
+            stock_inverted: ["outofstock", "soldout", "unavailab"]
+                .iter()
+                .any(|word| squeezed(&stock).contains(word)),
+            stock,
+            ..Look::default()
+        }
+    }
+
+    /// Of the fields whose values mostly fit, the one whose name adds least to one of the hints.
+    fn best(&self, hints: &[&str], fits: impl Fn(&Value) -> bool) -> Option<String> {
+        let distance = |path: &str| {
+            let name = squeezed(path);
+            let of_something_else = ["brand", "categor", "designer", "vendor", "old", "compare"]
+                .iter()
+                .any(|word| name.contains(word));
+            let scores = hints.iter().enumerate().filter(|(_, hint)| name.contains(**hint));
+            scores
+                .map(|(n, hint)| (of_something_else && !name.contains("sold"), name.len() - hint.len(), n))
+                .min()
+        };
+        let fitting = self
+            .0
+            .iter()
+            .filter(|(_, values)| values.iter().filter(|value| fits(value)).count() * 2 > values.len());
+        fitting.filter_map(|(path, _)| Some((distance(path)?, path))).min().map(|(_, path)| path.clone())
+    }
+}
+
+fn symbol(code: &str) -> String {
+    match code {
+        "EUR" => "€".into(),
+        "USD" => "$".into(),
+        "GBP" => "£".into(),
+        other => format!("{other} "),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    fn drawn(documents: Value, primary_key: &str) -> Vec<Card> {
+        let documents: Vec<Document> = serde_json::from_value(documents).unwrap();
+        let look = Specimens::new(&documents).guess(primary_key);
+        documents.iter().map(|document| card(document.id(primary_key).unwrap(), document, &look)).collect()
+    }
+
+    #[test]
+    fn nested_fields_numeric_ids_and_missing_pictures_are_drawn() {
+        let cards = drawn(
+            json!([
+                {"meta": {"sku": 7}, "brand": {"name": "Alder"}, "info": {"title": {"en": "Trail Boot"}}, "url": "https://shop.example/7",
+                 "media": [{"src": "https://shop.example/7.jpg"}], "price": {"currency": "GBP", "value": 12.5}, "old_price": 20, "stock": 0},
+                {"meta": {"sku": 8}, "media": [], "price": null, "stock": 3},
+            ]),
+            "meta.sku",
+        );
+        let picture = Some("https://shop.example/7.jpg".into());
+        assert_eq!(
+            cards[0],
+            Card {
+                id: "7".into(),
+                title: "Trail Boot".into(),
+                picture,
+                price: Some("£12.50".into()),
+                sold_out: true
+            }
+        );
+        assert_eq!(cards[1], Card { id: "8".into(), title: "Product 8".into(), ..Card::default() });
+    }
+
+    #[test]
+    fn a_price_as_text_a_picture_without_a_scheme_and_a_sold_out_flag_are_understood() {
+        let shirt = json!({"id": "1", "designerName": "ALDER", "name": "Polo Shirt", "price": "850.00", "imageURL": "//shop.example/1.jpg", "outOfStock": false});
+        let picture = Some("https://shop.example/1.jpg".into());
+        assert_eq!(
+            drawn(json!([shirt]), "id"),
+            [Card {
+                id: "1".into(),
+                title: "Polo Shirt".into(),
+                picture,
+                price: Some("850".into()),
+                sold_out: false
+            }]
+        );
+    }
+
+    #[test]
+    fn a_picture_is_only_ever_a_web_address() {
+        assert_eq!(picture("file:///a.png", ""), None);
+        assert_eq!(
+            picture("/a.png", "https://shop.example/img/"),
+            Some("https://shop.example/img/a.png".into())
+        );
+    }
+}

@@ -1,0 +1,170 @@
+//! A publish in sentences.
+
+use std::collections::{HashMap, HashSet};
+
+use endcap_api::{Step, Verb};
+use endcap_rules::engine::NativeRule;
+use endcap_rules::model::{Rule, RuleId, RuleSet};
+use endcap_rules::wording::{count, listing, real_times};
+
+use super::Writes;
+use crate::draft::by_id;
+use crate::review::Context;
+use crate::stage::Stage;
+
+/// Empty only if there is nothing to write.
+pub(crate) fn steps(stage: &Stage, writes: &Writes, context: &Context) -> Vec<Step> {
+    let (before, after) = (&stage.snapshot.record.set, &stage.draft.set);
+    let mut steps = changes(before, after, context);
+    for step in &mut steps {
+        let Some(rule) = step.rule.as_ref().and_then(|id| after.get(id)).filter(|rule| rule.enabled) else {
+            continue;
+        };
+        step.notes.extend(
+            rule.when
+                .window
+                .and_then(|window| real_times(&window, stage.target.abilities.clock, context.zone)),
+        );
+    }
+    adoptions(stage, &mut steps);
+    restorations(stage, writes, context, &mut steps);
+    if steps.is_empty() && !writes.is_empty() {
+        let text = "Bring Endcap's own data on the server up to date. No rule changes.".into();
+        steps.push(Step {
+            verb: Verb::Tidy,
+            rule: None,
+            subject: "the server".into(),
+            text,
+            notes: Vec::new(),
+        });
+    }
+    steps
+}
+
+fn step(verb: Verb, rule: &Rule, context: &Context) -> Step {
+    let subject = format!("“{}”", rule.label());
+    Step { verb, rule: Some(rule.id.clone()), subject, text: context.sentence(rule), notes: Vec::new() }
+}
+
+/// How one set of rules differs from another.
+fn changes(before: &RuleSet, after: &RuleSet, context: &Context) -> Vec<Step> {
+    let (old, new) = (by_id(before), by_id(after));
+    let changed = |rule: &Rule| {
+        let Some(&was) = old.get(&rule.id) else {
+            let notes = (!rule.enabled)
+                .then(|| "It is paused, so shoppers will not see it.".into())
+                .into_iter()
+                .collect();
+            return Some(Step { notes, ..step(Verb::Add, rule, context) });
+        };
+        let verb = match (was.enabled, rule.enabled) {
+            _ if was == rule => return None,
+            (true, false) => Verb::Pause,
+            (false, true) => Verb::Resume,
+            _ => Verb::Change,
+        };
+        Some(Step { notes: differences(was, rule, context), ..step(verb, rule, context) })
+    };
+    let removed = before
+        .rules
+        .iter()
+        .filter(|rule| !new.contains_key(&rule.id))
+        .map(|rule| step(Verb::Remove, rule, context));
+    after.rules.iter().filter_map(changed).chain(removed).chain(reordering(before, after)).collect()
+}
+
+fn differences(was: &Rule, now: &Rule, context: &Context) -> Vec<String> {
+    let same_sentence = context.sentence(was) == context.sentence(now);
+    let banners_differ = was.banners().count() == now.banners().count() && !was.banners().eq(now.banners());
+    let effect_differs = was.when != now.when || was.actions != now.actions;
+    [
+        (!same_sentence).then(|| format!("Before: {}", context.sentence(was))),
+        banners_differ.then(|| "A banner's wording, picture, link or place changes.".into()),
+        (same_sentence && effect_differs && !banners_differ)
+            .then(|| "Details change that this sentence does not list.".into()),
+        (was.label() != now.label() && was.name != now.name)
+            .then(|| format!("It was called “{}”.", was.label())),
+        (was.tags != now.tags).then(|| "Its tags change.".into()),
+        (was.index != now.index)
+            .then(|| format!("It moves from the index “{}” to “{}”.", was.index, now.index)),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
+}
+
+fn reordering(before: &RuleSet, after: &RuleSet) -> Option<Step> {
+    let places: HashMap<_, _> = before.rules.iter().enumerate().map(|(n, rule)| (&rule.id, n)).collect();
+    let kept: Vec<_> = after.rules.iter().filter_map(|rule| Some((rule, places.get(&rule.id)?))).collect();
+    let overtakes = kept.windows(2).filter(|pair| pair[0].1 > pair[1].1);
+    let swaps: Vec<_> = overtakes
+        .map(|pair| format!("“{}” now comes before “{}”", pair[0].0.label(), pair[1].0.label()))
+        .collect();
+    (!swaps.is_empty()).then(|| {
+        let text = format!("{}. An earlier rule wins over a later one.", listing(swaps, "and", "moves"));
+        Step { verb: Verb::Reorder, rule: None, subject: "the rules".into(), text, notes: Vec::new() }
+    })
+}
+
+fn adoptions(stage: &Stage, steps: &mut Vec<Step>) {
+    for (uid, adopted) in &stage.draft.adopted {
+        let Some(native) = stage.snapshot.natives.get(uid) else { continue };
+        let mut notes =
+            vec![format!("Endcap takes over from the server's rule “{}”, which is deleted.", uid.0)];
+        if *native != adopted.native {
+            notes.push("Someone changed that rule after you adopted it. Their change will be lost.".into());
+        }
+        match steps
+            .iter_mut()
+            .find(|step| step.verb == Verb::Add && step.rule.as_ref() == Some(&adopted.rule))
+        {
+            Some(step) => {
+                step.verb = Verb::Adopt;
+                step.notes.append(&mut notes);
+            }
+            None => {
+                let (subject, text) =
+                    (format!("“{}”", native.label()), "You adopted this rule and then deleted it.".into());
+                steps.push(Step { verb: Verb::Remove, rule: None, subject, text, notes: notes.split_off(1) });
+            }
+        }
+    }
+}
+
+/// Writes that no edit accounts for: the server was changed behind Endcap's back, or a publish was cut short.
+fn restorations(stage: &Stage, writes: &Writes, context: &Context, steps: &mut Vec<Step>) {
+    let told: HashSet<RuleId> = steps.iter().filter_map(|step| step.rule.clone()).collect();
+    let held = |rule: &NativeRule| stage.snapshot.natives.get(&rule.uid);
+    let only_rank_differs = |rule: &NativeRule| {
+        held(rule).is_some_and(|held| NativeRule { rank: held.rank, ..rule.clone() } == *held)
+    };
+    let rewritten = writes.put_rules.iter().filter(|rule| !only_rank_differs(rule));
+    let pins_new_content = |rule: &&NativeRule| {
+        rule.pins.iter().any(|pin| writes.put_content.iter().any(|content| content.id == pin.id))
+    };
+    let drifted: HashSet<_> = rewritten
+        .chain(stage.delivery.natives.iter().filter(pins_new_content))
+        .filter_map(|rule| stage.owner(&rule.uid))
+        .collect();
+    for rule in
+        stage.draft.set.rules.iter().filter(|rule| drifted.contains(&rule.id) && !told.contains(&rule.id))
+    {
+        let notes = vec!["It was changed or deleted on the server, outside Endcap.".into()];
+        steps.push(Step { notes, ..step(Verb::Restore, rule, context) });
+    }
+
+    let has_fault = |id: &RuleId| stage.delivery.faults.iter().any(|fault| fault.rules.contains(id));
+    let is_leftover = |uid: &&_| {
+        stage.snapshot.record.owned.get(*uid).is_some_and(|id| !told.contains(id) && !has_fault(id))
+    };
+    if let n @ 1.. = writes.delete_rules.iter().filter(is_leftover).count() {
+        let text = format!("Delete {} that an unfinished publish left behind.", count(n, "server rule"));
+        steps.push(Step {
+            verb: Verb::Tidy,
+            rule: None,
+            subject: "the server".into(),
+            text,
+            notes: Vec::new(),
+        });
+    }
+}

@@ -1,0 +1,142 @@
+//! One open shop.
+
+mod catalogue;
+mod drafting;
+mod files;
+mod preferences;
+mod shoppers;
+mod view;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use endcap_api::{Catalogue, Connection, Error, Result};
+use endcap_rules::model::IndexName;
+use preferences::Preferences;
+pub(crate) use preferences::guess_locale;
+use tokio::sync::Mutex;
+
+use crate::draft::{Draft, History};
+use crate::review::Context;
+use crate::shop::Shop;
+use crate::snapshot::Snapshot;
+use crate::stage::Stage;
+use crate::store::Store;
+use crate::transfer::Imported;
+
+/// The keystrokes of one search share one reading of the server's rules.
+const RECENT: Duration = Duration::from_secs(2);
+
+pub(crate) struct Session {
+    connection: Connection,
+    shop: Box<dyn Shop>,
+    store: Arc<Store>,
+    /// Never held across a request to the server, except to publish, so that edits save while it is slow or away.
+    state: Mutex<State>,
+}
+
+struct State {
+    stage: Arc<Stage>,
+    /// When the reading of the server in `stage` began.
+    read_at: Instant,
+    context: Arc<Context>,
+    history: History,
+    preferences: Preferences,
+    catalogue: Option<Catalogue>,
+    pending_import: Option<Imported>,
+}
+
+impl Session {
+    pub async fn open(connection: Connection, shop: Box<dyn Shop>, store: Arc<Store>) -> Result<Self> {
+        let draft = store.load::<Draft>(connection.id)?.unwrap_or_default();
+        let preferences = store.load::<Preferences>(connection.id)?.unwrap_or_default();
+        let state = State {
+            read_at: Instant::now(),
+            stage: Arc::new(Stage::load(&*shop, draft, None).await?),
+            context: Arc::new(preferences.context()),
+            history: History::default(),
+            preferences,
+            catalogue: None,
+            pending_import: None,
+        };
+        let (snapshot, last_index) = (state.stage.snapshot.clone(), state.preferences.index.clone());
+        let session = Self { connection, shop, store, state: Mutex::new(state) };
+        let first =
+            || snapshot.product_indexes().min_by_key(|index| !index.as_str().contains("product")).cloned();
+        if let Some(index) = last_index.filter(|index| snapshot.index(index).is_some()).or_else(first) {
+            session.choose_index(index).await?;
+        }
+        Ok(session)
+    }
+
+    /// The draft against the server as it was at most `age` ago.
+    async fn stage(&self, age: Duration) -> Result<Arc<Stage>> {
+        let wanted = {
+            let state = self.state.lock().await;
+            let wanted = state.wanted();
+            if state.read_at.elapsed() < age && state.stage.snapshot.covers(&wanted) {
+                return Ok(state.stage.clone());
+            }
+            wanted
+        };
+        let began = Instant::now();
+        let snapshot = Snapshot::load(&*self.shop, &wanted).await?;
+        let mut state = self.state.lock().await;
+        // A reading that began later may have finished first.
+        if began >= state.read_at {
+            let is_same = *state.stage.snapshot == snapshot;
+            let snapshot = if is_same { state.stage.snapshot.clone() } else { Arc::new(snapshot) };
+            let draft = state.stage.draft.clone();
+            self.commit(&mut state, snapshot, draft)?;
+            state.read_at = began;
+        }
+        // A colleague's publish can bring rules for an index that was not read.
+        if state.stage.snapshot.covers(&state.wanted()) {
+            return Ok(state.stage.clone());
+        }
+        drop(state);
+        Box::pin(self.stage(Duration::ZERO)).await
+    }
+
+    /// Brings the draft up to date with the snapshot and saves it. Nothing changes if saving fails.
+    fn commit(&self, state: &mut State, snapshot: Arc<Snapshot>, mut draft: Arc<Draft>) -> Result<()> {
+        if draft.base != snapshot.record.set {
+            draft = Arc::new(draft.rebased(&snapshot.record.set));
+        }
+        let draft_changed = !Arc::ptr_eq(&draft, &state.stage.draft);
+        if draft_changed {
+            self.store.save(self.connection.id, &*draft)?;
+        }
+        if draft_changed || !Arc::ptr_eq(&snapshot, &state.stage.snapshot) {
+            state.stage = Arc::new(Stage::new(snapshot, draft));
+        }
+        Ok(())
+    }
+
+    /// Knows every product that the stage names. With `afresh`, as they are now.
+    async fn context(&self, stage: &Stage, afresh: bool) -> Result<Arc<Context>> {
+        let known = self.state.lock().await.context.clone();
+        let mut context =
+            if afresh { Context::new(known.zone, known.looks.clone()) } else { Context::clone(&known) };
+        context.complete(&*self.shop, stage).await?;
+        let context = Arc::new(context);
+        let mut state = self.state.lock().await;
+        if Arc::ptr_eq(&state.context, &known) {
+            state.context = context.clone();
+        }
+        Ok(context)
+    }
+
+    async fn catalogue(&self) -> Result<Catalogue> {
+        let catalogue = self.state.lock().await.catalogue.clone();
+        catalogue.ok_or_else(|| Error::bad_input("This server has no index of products yet."))
+    }
+}
+
+impl State {
+    fn wanted(&self) -> std::collections::BTreeSet<IndexName> {
+        let mut wanted = self.stage.draft.indexes();
+        wanted.extend(self.preferences.index.clone());
+        wanted
+    }
+}

@@ -1,0 +1,50 @@
+//! The two things that can stand behind a connection: a Meilisearch server and the sample shop.
+
+mod meilisearch;
+mod sample;
+
+use async_trait::async_trait;
+use endcap_api::Result;
+use endcap_meili::{Dialect, Document, Index, SearchReply, SearchRequest, Settings, SettingsPatch};
+use endcap_rules::engine::{Abilities, NativeRule, Uid};
+use endcap_rules::model::{IndexName, ProductId};
+pub(crate) use meilisearch::{in_plain_words, too_old};
+pub(crate) use sample::Sample;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct About {
+    pub name: String,
+    pub abilities: Abilities,
+    pub dialect: Dialect,
+    /// False where what Endcap knows of this version comes from its documentation alone.
+    pub is_tested: bool,
+}
+
+/// A write returns once it has taken effect.
+#[async_trait]
+pub(crate) trait Shop: Send + Sync {
+    async fn about(&self) -> Result<About>;
+    async fn indexes(&self) -> Result<Vec<Index>>;
+    async fn settings(&self, index: &IndexName) -> Result<Settings>;
+    async fn search(&self, requests: &[SearchRequest]) -> Result<Vec<SearchReply>>;
+    async fn fetch(
+        &self,
+        index: &IndexName,
+        ids: &[ProductId],
+        filter: Option<&str>,
+    ) -> Result<Vec<Document>>;
+    async fn first_documents(&self, index: &IndexName, limit: usize) -> Result<Vec<Document>>;
+    async fn rules(&self) -> Result<Vec<NativeRule>>;
+
+    async fn put_rules(&self, dialect: Dialect, rules: &[NativeRule]) -> Result<()>;
+    async fn delete_rules(&self, uids: &[Uid]) -> Result<()>;
+    /// Creates the index if need be.
+    async fn configure(&self, index: &IndexName, settings: &SettingsPatch) -> Result<()>;
+    async fn put_documents(&self, index: &IndexName, documents: &[Document]) -> Result<()>;
+    async fn delete_documents(&self, index: &IndexName, ids: &[ProductId]) -> Result<()>;
+
+    /// Every result of a search as if there were no rules. Meilisearch cannot tell.
+    fn without_rules(&self, _request: &SearchRequest) -> Result<Option<SearchReply>> {
+        Ok(None)
+    }
+}

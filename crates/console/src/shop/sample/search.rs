@@ -1,0 +1,111 @@
+use std::collections::HashMap;
+
+use chrono::Utc;
+use endcap_api::{Error, FacetCounts, Result};
+use endcap_meili::{Document, Hit, SearchReply, SearchRequest};
+use endcap_rules::engine::filter::{Filter, Test};
+use endcap_rules::engine::{Abilities, Language, Matcher, Paging, Query, Queue, Search, Slot, rescale};
+use endcap_rules::model::ProductId;
+
+use super::{Held, PRODUCTS, Sample};
+
+pub(super) fn test_of(filter: Option<&str>) -> Result<impl Fn(&Document) -> bool + use<>> {
+    let branches = Filter::parse(filter).branches().map(<[_]>::to_vec);
+    let branches =
+        branches.ok_or_else(|| Error::bad_input("The sample shop can filter only by a field's value."))?;
+    let passes = |document: &Document, test: &Test| {
+        document.texts(&test.field).iter().any(|value| test.passes(value) == Some(true))
+    };
+    Ok(move |document: &Document| {
+        branches.iter().any(|tests| tests.iter().all(|test| passes(document, test)))
+    })
+}
+
+impl Sample {
+    pub(super) fn search_without_rules(&self, request: &SearchRequest) -> Result<SearchReply> {
+        let held = self.held();
+        let documents = self.documents(&held, &request.index_uid);
+        let hit = |(id, score)| Hit {
+            document: documents[&id].clone(),
+            pinned: false,
+            score: Some(score),
+            weight: 1.0,
+        };
+        let hits: Vec<_> = self.natural(&held, request)?.into_iter().map(hit).collect();
+        let facet_distribution = count_facets(&request.facets, hits.iter().map(|hit| &hit.document));
+        Ok(SearchReply { total: hits.len(), hits, facet_distribution })
+    }
+
+    pub(super) fn search_with_rules(&self, requests: &[SearchRequest]) -> Result<Vec<SearchReply>> {
+        let held = self.held();
+        let matcher = Matcher::new(held.rules.values().cloned(), Abilities::IDEAL);
+        requests.iter().map(|request| self.apply_rules(&held, &matcher, request)).collect()
+    }
+
+    fn apply_rules(&self, held: &Held, matcher: &Matcher, request: &SearchRequest) -> Result<SearchReply> {
+        let (index, filter) = (&request.index_uid, request.filter.as_deref());
+        let (documents, passes) = (self.documents(held, index), test_of(filter)?);
+        let query = Query::new(Some(&request.q), &Language::default());
+        let firing =
+            matcher.firing(Search { query: &query, filter: &Filter::parse(filter), now: Some(Utc::now()) });
+
+        let mut weights = HashMap::new();
+        for scale in firing.scales(index) {
+            let selects = test_of(scale.filter.as_deref())?;
+            let listed = |id| scale.ids.as_ref().is_none_or(|ids| ids.contains(id));
+            for (id, _) in documents.iter().filter(|(id, document)| listed(id) && selects(document)) {
+                *weights.entry(id).or_insert(1.0) *= scale.weight;
+            }
+        }
+        let natural = rescale(self.natural(held, request)?, !request.sort.is_empty(), |id| {
+            weights.get(id).copied().unwrap_or(1.0)
+        });
+        let queue = Queue::new(&firing.rules, index, matcher.abilities(), |id| {
+            documents.get(id).is_some_and(&passes)
+        });
+        let all = queue.page(&natural, Paging { offset: 0, limit: documents.len(), ceiling: usize::MAX });
+
+        let hit = |slot: &Slot| Hit {
+            document: documents[slot.id()].clone(),
+            pinned: matches!(slot, Slot::Pinned(_)),
+            score: None,
+            weight: 1.0,
+        };
+        Ok(SearchReply {
+            hits: all.iter().skip(request.offset).take(request.limit).map(hit).collect(),
+            total: all.len(),
+            facet_distribution: count_facets(&request.facets, all.iter().map(|slot| &documents[slot.id()])),
+        })
+    }
+
+    fn natural(&self, held: &Held, request: &SearchRequest) -> Result<Vec<(ProductId, f64)>> {
+        let (documents, passes) =
+            (self.documents(held, &request.index_uid), test_of(request.filter.as_deref())?);
+        let mut ids = match request.index_uid.as_str() {
+            PRODUCTS => self.catalogue.find(&request.q)?,
+            _ => Vec::new(),
+        };
+        ids.retain(|id| passes(&documents[id]));
+        if let Some((field, direction)) = request.sort.first().and_then(|sort| sort.rsplit_once(':')) {
+            let sign = if direction == "desc" { -1.0 } else { 1.0 };
+            let key = |id: &ProductId| {
+                sign * documents[id].0.get(field).and_then(|value| value.as_f64()).unwrap_or_default()
+            };
+            ids.sort_by(|a, b| key(a).total_cmp(&key(b)));
+        }
+        let count = ids.len() as f64;
+        Ok(ids.into_iter().zip(0..).map(|(id, n)| (id, 1.0 - 0.6 * f64::from(n) / count)).collect())
+    }
+}
+
+fn count_facets<'a>(fields: &[String], documents: impl Iterator<Item = &'a Document>) -> FacetCounts {
+    let mut counts = FacetCounts::new();
+    for document in documents {
+        for field in fields {
+            for value in document.texts(field) {
+                *counts.entry(field.clone()).or_default().entry(value).or_default() += 1;
+            }
+        }
+    }
+    counts
+}

@@ -1,0 +1,10 @@
+//! Rule files, in and out.
+
+mod export;
+mod import;
+mod meilisearch;
+mod text;
+
+pub(crate) use export::{export, write_file};
+pub(crate) use import::{Entry, Imported, Options, import};
+pub(crate) use text::read_file;

@@ -1,0 +1,251 @@
+//! What the screens of an open shop share, and the one queue through which they change it.
+
+use std::sync::Arc;
+
+use chrono::Utc;
+use endcap_api::calls::{self, Call};
+use endcap_api::{
+    Card, Catalogue, DateOrder, Draft, DraftRule, Error, ImportReport, Locale, Theme, Visit, Workspace,
+};
+use endcap_rules::edit::{Edit, Scene};
+use endcap_rules::engine::Abilities;
+use endcap_rules::model::{Facets, IndexName, ProductId, Rule, RuleId};
+use futures_channel::mpsc;
+use futures_util::StreamExt;
+use futures_util::future::LocalBoxFuture;
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+
+use crate::bridge::call;
+use crate::widgets::Toasts;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Screen {
+    Results,
+    Rules,
+    Calendar,
+    Setup,
+}
+
+/// A dialog over the screen.
+#[derive(Clone, PartialEq)]
+pub enum Sheet {
+    Publish,
+    Export(Option<Vec<RuleId>>),
+    Import(ImportReport),
+}
+
+/// Lives as long as the window, so that a late reply never meets a signal that is gone.
+#[derive(Clone, Copy)]
+pub struct Desk {
+    pub toasts: Toasts,
+    pub theme: RwSignal<Theme>,
+    pub is_open: RwSignal<bool>,
+    pub workspace: RwSignal<Option<Workspace>>,
+    pub catalogue: Memo<Catalogue>,
+    pub abilities: Memo<Abilities>,
+    pub locale: Memo<Locale>,
+    pub draft: RwSignal<Arc<Draft>>,
+    pub screen: RwSignal<Screen>,
+    pub sheet: RwSignal<Option<Sheet>>,
+    pub visit: RwSignal<Visit>,
+    /// The rule in the editor. It runs ahead of `draft` while its edits are on their way.
+    pub editing: RwSignal<Option<Rule>>,
+    pub pending: RwSignal<usize>,
+    queue: StoredValue<mpsc::UnboundedSender<LocalBoxFuture<'static, ()>>, LocalStorage>,
+}
+
+pub fn use_desk() -> Desk {
+    expect_context()
+}
+
+impl Desk {
+    pub fn new(toasts: Toasts) -> Self {
+        let (queue, jobs) = mpsc::unbounded();
+        spawn_local(jobs.for_each(|job| job));
+        let workspace = RwSignal::new(None::<Workspace>);
+        let no_locale = Locale { zone: chrono_tz::UTC, date_order: DateOrder::DayFirst };
+        Self {
+            toasts,
+            workspace,
+            catalogue: Memo::new(move |_| {
+                workspace.get().and_then(|open| open.catalogue).unwrap_or_default()
+            }),
+            abilities: Memo::new(move |_| workspace.get().map_or(Abilities::IDEAL, |open| open.abilities)),
+            locale: Memo::new(move |_| workspace.get().map_or(no_locale, |open| open.locale)),
+            screen: RwSignal::new(Screen::Results),
+            queue: StoredValue::new_local(queue),
+            theme: RwSignal::default(),
+            is_open: RwSignal::default(),
+            draft: RwSignal::default(),
+            sheet: RwSignal::default(),
+            visit: RwSignal::default(),
+            editing: RwSignal::default(),
+            pending: RwSignal::default(),
+        }
+    }
+
+    /// Requests run one after another, so that edits reach the draft in the order in which they were made.
+    pub fn send<C: Call + 'static>(self, request: C, then: impl FnOnce(Result<C::Reply, Error>) + 'static) {
+        *self.pending.write() += 1;
+        let job = async move {
+            let reply = call(request).await;
+            *self.pending.write() -= 1;
+            untrack(|| then(reply));
+        };
+        self.queue.with_value(|queue| drop(queue.unbounded_send(Box::pin(job))));
+    }
+
+    pub fn open(self, workspace: Workspace, draft: Draft) {
+        self.workspace.set(Some(workspace));
+        self.visit.set(Visit::default());
+        self.editing.set(None);
+        self.screen.set(Screen::Results);
+        self.draft.set(Arc::new(draft));
+        self.is_open.set(true);
+    }
+
+    pub fn close(self) {
+        self.is_open.set(false);
+    }
+
+    /// Sends a request that changes the draft, and shows its failure.
+    pub fn change<C: Call<Reply = Draft> + 'static>(
+        self,
+        request: C,
+        then: impl FnOnce(Option<RuleId>) + 'static,
+    ) {
+        self.toasts.withdraw_offer();
+        self.send(request, move |reply| match reply {
+            Ok(draft) => {
+                let touched = draft.touched.clone();
+                self.take(draft);
+                then(touched);
+            }
+            Err(error) => {
+                self.toasts.fail(error);
+                // The editor must not go on showing what was not saved.
+                self.take(Draft::clone(&self.draft.get()));
+            }
+        });
+    }
+
+    pub fn take(self, draft: Draft) {
+        self.draft.set(Arc::new(draft));
+        if let (0, Some(open)) = (self.pending.get_untracked(), self.editing.get_untracked()) {
+            let saved = untrack(|| self.rule(&open.id)).map(|saved| saved.rule);
+            if saved.as_ref() != Some(&open) {
+                self.editing.set(saved);
+            }
+        }
+    }
+
+    pub fn edit(self, edit: Edit) {
+        self.change(calls::EditDraft { edit, burst: None }, drop);
+    }
+
+    /// For an edit whose effect may be out of sight: says what happened, and offers to undo it.
+    pub fn edit_and_tell(self, edit: Edit, news: impl FnOnce(Option<DraftRule>) -> String + 'static) {
+        self.change(calls::EditDraft { edit, burst: None }, move |touched| {
+            self.toasts
+                .tell_and_offer(news(touched.and_then(|id| self.rule(&id))), "Undo", move || self.undo());
+        });
+    }
+
+    /// Changes the rule in the editor. Keystrokes in one `field` are undone together.
+    pub fn edit_open_rule(self, field: Option<&str>, change: impl FnOnce(&mut Rule)) {
+        let Some(mut rule) = self.editing.get_untracked() else { return };
+        change(&mut rule);
+        self.editing.set(Some(rule.clone()));
+        let burst = field.map(|field| format!("{} {field}", rule.id));
+        self.change(calls::EditDraft { edit: Edit::Save(Box::new(rule)), burst }, drop);
+    }
+
+    pub fn undo(self) {
+        self.change(calls::Undo {}, drop);
+    }
+
+    pub fn redo(self) {
+        self.change(calls::Redo {}, drop);
+    }
+
+    pub fn refresh(self) {
+        self.change(calls::GetDraft {}, drop);
+    }
+
+    /// Sends a request that changes the index or how it is shown.
+    pub fn reconfigure<C: Call<Reply = Workspace> + 'static>(self, request: C) {
+        self.send(request, move |reply| match reply {
+            Ok(workspace) => self.workspace.set(Some(workspace)),
+            Err(error) => {
+                self.toasts.fail(error);
+                self.workspace.notify();
+            }
+        });
+        self.refresh();
+    }
+
+    pub fn choose_index(self, index: IndexName) {
+        self.editing.set(None);
+        self.visit.set(Visit::default());
+        self.reconfigure(calls::ChooseIndex { index });
+    }
+
+    /// On the results, the new rule is for the search in view.
+    pub fn create_rule(self) {
+        let scene = self.scene();
+        let is_in_view = self.screen.get_untracked() == Screen::Results
+            && !(scene.query.trim().is_empty() && scene.facets.is_empty());
+        let edit =
+            Edit::Create { index: self.catalogue.get_untracked().index, scene: is_in_view.then_some(scene) };
+        self.change(calls::EditDraft { edit, burst: None }, move |made| {
+            made.iter().for_each(|id| self.open_rule(id, !is_in_view))
+        });
+    }
+
+    /// With `show_its_search`, the preview turns to a search that the rule is about.
+    pub fn open_rule(self, id: &RuleId, show_its_search: bool) {
+        let Some(DraftRule { rule, .. }) = untrack(|| self.rule(id)) else { return };
+        let exists = self.workspace.get_untracked().is_some_and(|open| open.indexes.contains(&rule.index));
+        if exists && rule.index != self.catalogue.get_untracked().index {
+            self.choose_index(rule.index.clone());
+        }
+        if show_its_search {
+            let ticked = rule
+                .when
+                .facets
+                .iter()
+                .map(|(field, value)| (field.clone(), [value.clone()].into()))
+                .collect();
+            self.visit.set(Visit {
+                query: rule.phrases().first().cloned().unwrap_or_default(),
+                ticked,
+                ..Visit::default()
+            });
+        }
+        self.editing.set(Some(rule));
+        self.sheet.set(None);
+        self.screen.set(Screen::Results);
+    }
+
+    pub fn search_for(self, query: String) {
+        self.visit.update(|visit| (visit.query, visit.page) = (query, 0));
+    }
+
+    pub fn scene(self) -> Scene {
+        let Visit { query, ticked, at, .. } = self.visit.get_untracked();
+        let single = ticked.into_iter().filter(|(_, values)| values.len() == 1);
+        let facets: Facets =
+            single.filter_map(|(field, values)| Some((field, values.into_iter().next()?))).collect();
+        Scene { query, facets, at: at.unwrap_or_else(Utc::now) }
+    }
+
+    pub fn rule(self, id: &RuleId) -> Option<DraftRule> {
+        self.draft.with(|draft| draft.rules.iter().find(|view| view.rule.id == *id).cloned())
+    }
+
+    /// `None` for a product that is not in the catalogue, or not yet looked up.
+    pub fn card(self, index: &IndexName, id: &ProductId) -> Option<Card> {
+        self.draft.with(|draft| draft.cards.get(index)?.get(id).cloned())
+    }
+}

@@ -1,0 +1,111 @@
+//! The bar across the top of an open shop, and whichever screen and dialog are chosen.
+
+use endcap_api::{ConnectionId, calls};
+use leptos::prelude::*;
+
+use super::calendar::Calendar;
+use super::publish::Publish;
+use super::results::Results;
+use super::rules::Rules;
+use super::setup::Setup;
+use super::transfer::{Export, Import};
+use crate::desk::{Screen, Sheet, use_desk};
+use crate::widgets::{Choice, Empty, Glyph, Icon, IconButton, options};
+
+#[component]
+pub fn Frame() -> impl IntoView {
+    let desk = use_desk();
+    let screen = Memo::new(move |_| {
+        desk.workspace.with(|open| open.as_ref()?.catalogue.as_ref().map(|_| desk.screen.get()))
+    });
+    // A colleague may have published meanwhile. A failure shows in the preview, so it needs no toast.
+    crate::dom::on_window(leptos::ev::focus, move |_| {
+        if desk.pending.get_untracked() == 0 && desk.sheet.with_untracked(Option::is_none) {
+            desk.send(calls::GetDraft {}, move |reply| reply.into_iter().for_each(|draft| desk.take(draft)));
+        }
+    });
+    view! {
+        <div class="frame">
+            <Bar />
+            <main>
+                {move || match screen.get() {
+                    Some(Screen::Results) => view! { <Results /> }.into_any(),
+                    Some(Screen::Rules) => view! { <Rules /> }.into_any(),
+                    Some(Screen::Calendar) => view! { <Calendar /> }.into_any(),
+                    Some(Screen::Setup) => view! { <Setup /> }.into_any(),
+                    None => view! {
+                        <Empty glyph=Glyph::Shop title="This server has no products yet">
+                            <p>"Once your developer has added an index of products, connect again."</p>
+                            <button on:click=move |_| desk.close()>"Back to your shops"</button>
+                        </Empty>
+                    }
+                    .into_any(),
+                }}
+            </main>
+        </div>
+        {move || desk.sheet.get().map(|sheet| match sheet {
+            Sheet::Publish => view! { <Publish /> }.into_any(),
+            Sheet::Export(only) => view! { <Export only /> }.into_any(),
+            Sheet::Import(report) => view! { <Import report /> }.into_any(),
+        })}
+    }
+}
+
+#[component]
+fn Bar() -> impl IntoView {
+    let desk = use_desk();
+    let shop = move |part: fn(endcap_api::Workspace) -> String| move || desk.workspace.get().map(part);
+    let is_sample =
+        move || desk.workspace.get().is_some_and(|open| open.connection.id == ConnectionId::SAMPLE);
+    let indexes = Memo::new(move |_| {
+        options(
+            desk.workspace
+                .get()
+                .into_iter()
+                .flat_map(|open| open.indexes)
+                .map(|index| (index.clone(), index.to_string())),
+        )
+    });
+    let changes = move || desk.draft.read().changes;
+    let tab = move |screen, glyph, text| {
+        view! {
+            <button class="quiet" aria-current=move || (desk.screen.get() == screen).then_some("page") on:click=move |_| desk.screen.set(screen)>
+                <Icon glyph />
+                {text}
+            </button>
+        }
+    };
+    view! {
+        <header class="bar">
+            <button class="quiet shop" title="Switch shop" on:click=move |_| desk.close()>
+                <img src="icon.svg" alt="Switch shop:" />
+                <span>
+                    <strong class="clip">{shop(|open| open.connection.name)}</strong>
+                    <span class="hint clip" class:sample=is_sample>{shop(|open| open.server)}</span>
+                </span>
+            </button>
+            <Show when=move || { indexes.read().len() > 1 }>
+                <Choice
+                    label="Index"
+                    options=indexes
+                    value=move || desk.workspace.get().and_then(|open| open.catalogue).unwrap_or_default().index
+                    on_choose=move |index| desk.choose_index(index)
+                />
+            </Show>
+            <nav class="row grow" aria-label="Screens">
+                {tab(Screen::Results, Glyph::Grid, "Results")}
+                {tab(Screen::Rules, Glyph::List, "Rules")}
+                {tab(Screen::Calendar, Glyph::Calendar, "Calendar")}
+                {tab(Screen::Setup, Glyph::Sliders, "Setup")}
+            </nav>
+            <IconButton glyph=Glyph::Undo label="Undo" disabled=Signal::derive(move || !desk.draft.read().can_undo) on:click=move |_| desk.undo() />
+            <IconButton glyph=Glyph::Redo label="Redo" disabled=Signal::derive(move || !desk.draft.read().can_redo) on:click=move |_| desk.redo() />
+            <button class="publish" class:primary=move || { changes() > 0 } on:click=move |_| desk.sheet.set(Some(Sheet::Publish))>
+                {move || match changes() {
+                    0 => view! { <Icon glyph=Glyph::Check /> "All published" }.into_any(),
+                    n => view! { "Review and publish" <span class="count">{n}</span> }.into_any(),
+                }}
+            </button>
+        </header>
+    }
+}

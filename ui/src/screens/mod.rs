@@ -1,0 +1,15 @@
+//! One folder for each screen or dialog.
+
+mod calendar;
+mod editor;
+mod frame;
+mod home;
+mod publish;
+mod results;
+mod rules;
+mod setup;
+mod transfer;
+
+pub use frame::Frame;
+pub use home::Home;
+pub use transfer::choose_import;

@@ -1,0 +1,125 @@
+//! Every rule, in order of priority.
+
+mod bulk;
+mod outside;
+mod row;
+
+use std::collections::BTreeSet;
+
+use endcap_api::{DraftRule, Status};
+use endcap_rules::engine::fold;
+use endcap_rules::model::RuleId;
+use leptos::prelude::*;
+pub(super) use row::rule_menu;
+
+use super::choose_import;
+use crate::desk::{Sheet, use_desk};
+use crate::widgets::{Choice, Empty, Glyph, Icon, SearchBox, options};
+
+const AT_A_TIME: usize = 100;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Only {
+    All,
+    With(Status),
+    Unpublished,
+    Flagged,
+}
+
+impl Only {
+    fn admits(self, view: &DraftRule) -> bool {
+        match self {
+            Self::All => true,
+            Self::With(status) => view.status == status,
+            Self::Unpublished => !view.is_published,
+            Self::Flagged => !view.findings.is_empty(),
+        }
+    }
+}
+
+#[component]
+pub fn Rules() -> impl IntoView {
+    let desk = use_desk();
+    let (search, only, tag) =
+        (RwSignal::new(String::new()), RwSignal::new(Only::All), RwSignal::new(None::<String>));
+    let (limit, ticked) = (RwSignal::new(AT_A_TIME), RwSignal::new(BTreeSet::<RuleId>::new()));
+    let listed = Memo::new(move |_| {
+        let (draft, words, tag) = (desk.draft.get(), fold(&search.get()), tag.get());
+        let is_found = |view: &DraftRule| {
+            let rule = &view.rule;
+            let texts = || [&rule.name, &view.sentence].into_iter().chain(&rule.tags).chain(rule.phrases());
+            words.split_whitespace().all(|word| texts().any(|text| fold(text).contains(word)))
+        };
+        let admitted = draft
+            .rules
+            .iter()
+            .filter(|view| only.get().admits(view) && tag.iter().all(|tag| view.rule.tags.contains(tag)));
+        admitted.filter(|view| is_found(view)).map(|view| view.rule.id.clone()).collect::<Vec<_>>()
+    });
+    let tags = Memo::new(move |_| {
+        let used: BTreeSet<_> =
+            desk.draft.read().rules.iter().flat_map(|view| view.rule.tags.clone()).chain(tag.get()).collect();
+        options(
+            [(None, "Any tag".to_owned())]
+                .into_iter()
+                .chain(used.into_iter().map(|tag| (Some(tag.clone()), tag))),
+        )
+    });
+    let kinds = options([
+        (Only::All, "Any status"),
+        (Only::With(Status::Running), "Running"),
+        (Only::With(Status::Scheduled), "Scheduled"),
+        (Only::With(Status::Paused), "Paused"),
+        (Only::With(Status::Expired), "Expired"),
+        (Only::Unpublished, "Unpublished"),
+        (Only::Flagged, "Needs attention"),
+    ]);
+    let clear = move |_| {
+        search.set(String::new());
+        only.set(Only::All);
+        tag.set(None);
+    };
+    let has_rules = Memo::new(move |_| !desk.draft.read().rules.is_empty());
+    let nothing = move || {
+        match has_rules.get() {
+        true => view! { <Empty glyph=Glyph::Filter title="No rule matches"><button on:click=clear>"Show all rules"</button></Empty> }.into_any(),
+        false => view! {
+            <Empty glyph=Glyph::List title="No rules yet">
+                <p>"A rule pins products, shows a banner or redirects when a shopper searches for something. Nothing reaches shoppers until you publish."</p>
+                <button class="primary" on:click=move |_| desk.create_rule()>"Make the first rule"</button>
+            </Empty>
+        }
+        .into_any(),
+    }
+    };
+    view! {
+        <div class="page rules" data-drag-scrolls>
+            <header class="row">
+                <div class="grow">
+                    <h1>"Rules"</h1>
+                    <p class="soft">"Where two rules disagree, the one higher in this list wins."</p>
+                </div>
+                <button on:click=move |_| choose_import(desk)><Icon glyph=Glyph::Import />"Import"</button>
+                <button disabled=move || !has_rules.get() on:click=move |_| desk.sheet.set(Some(Sheet::Export(None)))><Icon glyph=Glyph::Export />"Export"</button>
+                <button class="primary" on:click=move |_| desk.create_rule()><Icon glyph=Glyph::Plus />"New rule"</button>
+            </header>
+            <div class="row filters" hidden=move || !has_rules.get()>
+                <SearchBox label="Search rules by name, phrase or product" lead=true value=move || search.get() on_input=move |text| search.set(text) />
+                <Choice label="Status" options=kinds value=move || only.get() on_choose=move |kind| only.set(kind) />
+                <Choice label="Tag" options=tags value=move || tag.get() on_choose=move |chosen| tag.set(chosen) />
+            </div>
+            <div class="list">
+                <Show when=move || !listed.read().is_empty() fallback=move || nothing>
+                    <bulk::Bulk listed ticked />
+                    <ol class="own">
+                        <For each=move || listed.get().into_iter().take(limit.get()) key=Clone::clone let:id>
+                            <row::Row id ticked />
+                        </For>
+                    </ol>
+                </Show>
+            </div>
+            <button hidden=move || listed.read().len() <= limit.get() on:click=move |_| *limit.write() += AT_A_TIME>"Show more rules"</button>
+            <outside::Outside search />
+        </div>
+    }
+}

@@ -1,0 +1,21 @@
+//! Parts that several screens use. Each has its styles in the file of the same name.
+
+mod chips;
+mod date;
+mod dialog;
+mod field;
+mod icon;
+mod menu;
+mod notice;
+mod product;
+mod toast;
+
+pub use chips::Chips;
+pub use date::{DateField, TimeField};
+pub use dialog::{Dialog, Popover};
+pub use field::{Choice, Field, SearchBox, Tick, options};
+pub use icon::{Glyph, Icon, IconButton};
+pub use menu::{Item, MenuButton, Menus, OpenMenu};
+pub use notice::{Empty, Failure, FindingNotice, FixButton, Loading, Notice, Pill, StatusPill, Tone};
+pub use product::{CardBody, Picture, ProductRow};
+pub use toast::{ToastArea, Toasts};

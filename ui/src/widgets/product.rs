@@ -1,0 +1,46 @@
+use endcap_api::Card;
+use leptos::prelude::*;
+
+use super::{Glyph, Icon};
+
+/// Shows a placeholder where there is no picture, or it does not load.
+#[component]
+pub fn Picture(address: Option<String>) -> impl IntoView {
+    let address = RwSignal::new(address);
+    view! {
+        <span class="picture">
+            {move || match address.get() {
+                Some(src) => view! { <img src=src alt="" draggable="false" on:error=move |_| drop(address.try_set(None)) /> }.into_any(),
+                None => view! { <Icon glyph=Glyph::Picture /> }.into_any(),
+            }}
+        </span>
+    }
+}
+
+/// The inside of a `.card`.
+#[component]
+pub fn CardBody(card: Card) -> impl IntoView {
+    view! {
+        <Picture address=card.picture.clone() />
+        <span class="title" title=format!("{} ({})", card.title, card.id)>{card.title.clone()}</span>
+        <Price card />
+    }
+}
+
+#[component]
+pub fn ProductRow(card: Card) -> impl IntoView {
+    view! {
+        <span class="product-row">
+            <Picture address=card.picture.clone() />
+            <span class="grow">
+                <span class="title clip" title=format!("{} ({})", card.title, card.id)>{card.title.clone()}</span>
+                <Price card />
+            </span>
+        </span>
+    }
+}
+
+#[component]
+fn Price(card: Card) -> impl IntoView {
+    view! { <span class="price">{card.price} {card.sold_out.then(|| view! { <span class="sold-out">"Out of stock"</span> })}</span> }
+}
