@@ -1,1 +1,22 @@
-fn main() {}
+//! The console and the command line, on the sample shop, on replayed answers and on real servers.
+
+mod command_line;
+mod connecting;
+mod drafting;
+mod files;
+mod live;
+mod previewing;
+mod support;
+
+use endcap_testkit::suite::Suite;
+
+fn main() -> std::process::ExitCode {
+    let mut suite = Suite::default();
+    command_line::register(&mut suite);
+    connecting::register(&mut suite);
+    drafting::register(&mut suite);
+    files::register(&mut suite);
+    previewing::register(&mut suite);
+    live::register(&mut suite);
+    suite.run(2)
+}

@@ -1,1 +1,22 @@
-fn main() {}
+//! The built window, driven through WebDriver on a virtual screen with a real keychain.
+
+mod by_hand;
+mod desktop;
+mod main_job;
+mod tour;
+mod window;
+
+use endcap_testkit::suite::Suite;
+
+fn main() -> std::process::ExitCode {
+    let mut suite = Suite::default();
+    match desktop::missing_tool() {
+        Some(tool) => suite.skip("window", &format!("{tool} is not installed; scripts/test installs it")),
+        None => {
+            main_job::register(&mut suite);
+            by_hand::register(&mut suite);
+            tour::register(&mut suite);
+        }
+    }
+    suite.run(1)
+}

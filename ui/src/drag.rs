@@ -54,9 +54,7 @@ impl Drag {
     }
 
     pub fn begin(self, event: &web_sys::PointerEvent, cargo: Cargo) {
-        let is_on_a_control =
-            dom::target_of(event).and_then(|target| dom::closest(&target, "button, input")).is_some();
-        if event.button() == 0 && !is_on_a_control {
+        if event.button() == 0 {
             self.held.set(Some((cargo, (event.client_x(), event.client_y()))));
         }
     }

@@ -23,8 +23,7 @@ pub use endcap_meili::ApiKey;
 pub use serve::Console;
 pub use store::home_folder;
 
-#[cfg(test)]
-mod tests;
+
 
 /// A panic elsewhere leaves these values whole, since each is replaced in one assignment.
 fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {

@@ -48,3 +48,13 @@ impl Suite {
         libtest_mimic::run(&arguments, self.trials).exit_code()
     }
 }
+
+/// Adds async functions to a suite under their own names: as they are, or with `live:` once for each real server.
+#[macro_export]
+macro_rules! register {
+    ($suite:expr; $($test:ident),* $(; live: $($live:ident),*)? $(,)?) => {
+        let module = module_path!().rsplit("::").next().unwrap_or_default();
+        $($suite.test(&format!("{module}::{}", stringify!($test)), $test);)*
+        $($($suite.live(&format!("{module}::{}", stringify!($live)), $live);)*)?
+    };
+}

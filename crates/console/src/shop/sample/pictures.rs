@@ -31,8 +31,8 @@ pub(super) fn draw(shape: Shape, paint: &str) -> String {
     const RESERVED: &AsciiSet = &CONTROLS.add(b'#').add(b'<').add(b'>').add(b' ');
     let [body, dark, light, lines] = paths(shape);
     let svg = format!(
-        "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 100 100' stroke-linecap='round' stroke-linejoin='round'>\
-         <path d='M0 0h100v100H0z' fill='{paint}' opacity='.12'/>\
+        "<svg xmlns='http://www.w3.org/2000/svg' viewBox='-8 0 116 100' stroke-linecap='round' stroke-linejoin='round'>\
+         <path d='M-8 0h116v100H-8z' fill='{paint}' opacity='.12'/>\
          <path d='{body}' fill='{paint}' stroke='{paint}' stroke-width='2'/>\
          <path d='{dark}' fill='#1d2026' opacity='.62'/><path d='{light}' fill='#fff' opacity='.8'/>\
          <path d='{lines}' fill='none' stroke='#1d2026' stroke-width='2.2' opacity='.6'/></svg>"

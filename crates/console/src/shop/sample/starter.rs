@@ -28,11 +28,11 @@ pub(super) async fn publish(sample: &Sample) -> Result<()> {
     let file = json!({"format": "endcap-rules", "version": 1, "rules": [
         {"id": "winter-boots", "name": "Winter boots", "tags": ["sample", "winter"],
          "when": {"query": words(&["boots", "snow shoes"]), "window": days(0, 30)},
-         "actions": [pin("Alder Snow Boot", 1), pin("Cairn Summit Boot", 2),
+         "actions": [pin("Alder Snow Boot", 1), pin("Brookmere Trail Boot", 2),
                      {"type": "banner", "title": "Winter sale", "text": "A fifth off all snow boots.", "link": "/sale", "button": "See the sale"}]},
         {"id": "camping-weekend", "name": "Camping weekend", "tags": ["sample"],
          "when": {"query": words(&["tent", "tents", "camping"]), "window": days(10, 17)},
-         "actions": [pin("Dunlin Family Tent", 1), pin("Elkhorn Solar Lantern", 3),
+         "actions": [pin("Dunlin Family Tent", 1), pin("Dunlin Solar Lantern", 3),
                      {"type": "banner", "title": "A free lantern with every tent", "placement": "inline"}]},
         {"id": "shop-window", "name": "Shop window", "tags": ["sample"], "when": {"query": {"match": "empty"}},
          "actions": [pin("Gannet Down Jacket", 1), pin("Alder Day Backpack", 2)]},

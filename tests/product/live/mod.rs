@@ -1,0 +1,15 @@
+//! Endcap's claims about Meilisearch, put to real servers.
+
+mod honesty;
+mod publishing;
+mod random;
+mod storefront;
+
+use endcap_testkit::suite::Suite;
+
+pub fn register(suite: &mut Suite) {
+    random::register(suite);
+    honesty::register(suite);
+    publishing::register(suite);
+    storefront::register(suite);
+}

@@ -1,0 +1,64 @@
+use std::process::{Command, Output};
+
+use anyhow::{Result, ensure};
+use endcap_testkit::server::{MASTER_KEY, Server};
+use serde_json::Value;
+use tempfile::TempDir;
+
+/// The real `endcap-cli`, in a folder of its own.
+pub struct Cli {
+    pub folder: TempDir,
+    pub url: String,
+    pub key: String,
+    pub index: String,
+}
+
+impl Cli {
+    pub fn at(url: &str) -> Result<Self> {
+        Ok(Self { folder: tempfile::tempdir()?, url: url.into(), key: MASTER_KEY.into(), index: "shop".into() })
+    }
+
+    pub fn on(server: &Server) -> Result<Self> {
+        Self::at(&server.url)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> Result<()> {
+        Ok(std::fs::write(self.folder.path().join(name), contents)?)
+    }
+
+    /// Sets what the commands below take as their rule file.
+    pub fn set_rules(&self, rules: &Value) -> Result<()> {
+        self.write("rules.json", super::rule_file(rules.clone()).to_string())
+    }
+
+    pub fn run(&self, arguments: &[&str]) -> Result<Output> {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_endcap-cli"));
+        command.args(arguments).current_dir(&self.folder).env("MEILI_API_KEY", &self.key).env("ENDCAP_HOME", self.folder.path());
+        Ok(command.output()?)
+    }
+
+    pub fn json(&self, arguments: &[&str]) -> Result<Value> {
+        let output = self.run(arguments)?;
+        ensure!(output.status.success(), "{arguments:?}: {}", String::from_utf8_lossy(&output.stderr));
+        Ok(serde_json::from_slice(&output.stdout)?)
+    }
+
+    /// The message of a command that must fail cleanly and print nothing else.
+    pub fn failure(&self, arguments: &[&str]) -> Result<String> {
+        let output = self.run(arguments)?;
+        ensure!(output.status.code() == Some(1) && output.stdout.is_empty(), "{arguments:?}: {output:?}");
+        Ok(String::from_utf8(output.stderr)?)
+    }
+
+    pub fn with_rules<'a>(&'a self, command: &'a str, more: &[&'a str]) -> Vec<&'a str> {
+        [&[command, "--url", &self.url, "--index", &self.index, "--rules", "rules.json", "--json"], more].concat()
+    }
+
+    pub fn preview(&self, query: &str, more: &[&str]) -> Result<Value> {
+        self.json(&self.with_rules("preview", &[&["--query", query], more].concat()))
+    }
+
+    pub fn publish(&self) -> Result<Value> {
+        self.json(&self.with_rules("publish", &["--yes"]))
+    }
+}

@@ -1,0 +1,184 @@
+//! Merchandising on the results themselves.
+
+use anyhow::Result;
+use chrono::{Days, Utc};
+use endcap_testkit::register;
+use endcap_testkit::suite::Suite;
+use fantoccini::key::Key;
+
+use crate::window::{Window, eventually};
+
+pub fn register(suite: &mut Suite) {
+    register!(suite; putting_a_product_first_takes_four_actions, dragging_and_undoing, the_keyboard_alone_will_do, time_travel, the_publish_review,
+        menu_shortcuts_work_and_the_size_is_remembered);
+}
+
+fn card(n: usize) -> String {
+    format!("css:.draft .card:nth-child({n})")
+}
+
+async fn putting_a_product_first_takes_four_actions() -> Result<()> {
+    let window = Window::on_sample().await?;
+    window.search("hats").await?;
+    let fifth = window.titles(".draft").await?.remove(4);
+    window.click(&format!("Put first: {fifth}")).await?;
+    window.click("Review and publish").await?;
+    window.click("Publish 1 change").await?;
+    window.see_first(".live", &[&fifth]).await?;
+    window.close().await.map(drop)
+}
+
+async fn dragging_and_undoing() -> Result<()> {
+    let window = Window::on_sample().await?;
+    window.search("hats").await?;
+    let hats = window.titles(".draft").await?;
+    let [a, b, c, f] = [0, 1, 2, 5].map(|n| hats[n].as_str());
+    window.drag(&card(6), &card(2)).await?;
+    window.see_first(".draft", &[a, f, b, c]).await?;
+    window.see_in(".draft .pinned", "was 6").await?;
+    window.drag(&card(2), &card(3)).await?;
+    window.see_first(".draft", &[a, b, f, c]).await?;
+    window.drag(&card(1), "css:.live .card:nth-child(4)").await?;
+
+    window.click("Add products").await?;
+    window.type_in("Find a product", "Cairn Camp Lantern").await?;
+    window.see_in(".found:first-child", "Cairn Camp Lantern").await?;
+    window.drag("css:.found .product-row", &card(1)).await?;
+    window.see_first(".draft", &["Cairn Camp Lantern", a, f, b]).await?;
+    window.see_in(".draft .pinned", "New here").await?;
+    window.see_in(".live", "Goes to 21").await?;
+
+    window.click("Paste a column").await?;
+    window.type_in("Product ids", "1001\nnope\n1002").await?;
+    window.see("Not in the catalogue: “nope”").await?;
+    window.click("Add 2 products").await?;
+    window.see_first(".draft", &["Cairn Camp Lantern", "Alder Trail Boot", "Brookmere Trail Boot", f]).await?;
+
+    for state in [["Cairn Camp Lantern", a, f], [a, b, f], [a, f, b], [a, b, c]] {
+        window.click("Undo").await?;
+        window.see_first(".draft", &state).await?;
+    }
+    window.see("All published").await?;
+    window.click("Redo").await?;
+    window.see_first(".draft", &[a, f, b]).await?;
+
+    window.click("Rules").await?;
+    window.drag("css:.own .rule:nth-child(3) .handle", "css:.own .rule:first-child").await?;
+    window.see_in(".own .rule:first-child", "Camping weekend").await?;
+    window.close().await.map(drop)
+}
+
+async fn the_keyboard_alone_will_do() -> Result<()> {
+    let window = Window::on_sample().await?;
+    let tab_to = async |selector: &str| {
+        eventually(async || {
+            window.press(&[], &Key::Tab).await?;
+            Ok(anyhow::ensure!(window.texts(&format!("{selector}:focus")).await?.len() == 1, "Tab does not reach {selector}"))
+        })
+        .await
+    };
+    window.search("hats").await?;
+    let hats = window.titles(".draft").await?;
+    let [a, b, c] = [0, 1, 2].map(|n| hats[n].as_str());
+    tab_to(".draft .card").await?;
+    window.press(&[], &Key::Right.repeat(2)).await?;
+    for (held, key, order) in [(&[Key::Shift][..], &*Key::Left, [a, c, b]), (&[Key::Shift], &Key::Left, [c, a, b]), (&[], "p", [a, b, c])] {
+        window.press(held, key).await?;
+        window.see_first(".draft", &order).await?;
+        window.see_in(".card:focus", c).await?;
+    }
+    window.press(&[], &Key::Enter).await?;
+    window.control("css:button:focus").await?;
+    window.press(&[], &format!("{}{}", Key::Down, Key::Enter)).await?;
+    window.see_first(".draft", &[c, a, b]).await?;
+
+    window.run("document.querySelector('.bar button').focus()", []).await?;
+    tab_to(".bar .publish").await?;
+    window.press(&[], &Key::Enter).await?;
+    window.control("Publish 1 change").await?;
+    tab_to("dialog .primary").await?;
+    window.press(&[], &Key::Enter).await?;
+    window.see_first(".live", &[c, a, b]).await?;
+    window.close().await.map(drop)
+}
+
+async fn time_travel() -> Result<()> {
+    let window = Window::on_sample().await?;
+    window.search("tent").await?;
+    window.see_in(".reason", "It starts on").await?;
+    let live = window.titles(".live").await?;
+
+    window.click("Now").await?;
+    let during = Utc::now() + Days::new(12);
+    window.type_in("Preview the draft on", &during.format("%d/%m/%Y\n").to_string()).await?;
+    window.see_first(".draft", &["Dunlin Family Tent"]).await?;
+    window.see_in(".draft .inline", "A free lantern").await?;
+    assert_eq!(window.titles(".live").await?, live);
+
+    // Paris has no 02:30 on that day.
+    window.type_in("Preview the draft on", "28/03/2077\n").await?;
+    window.type_in("Time of day", "2:30 am\n").await?;
+    window.see("Sun 28 Mar 2077, 03:00").await?;
+    window.see_in(".reason", "It stopped on").await?;
+    window.click("Back to now").await?;
+    window.see("Same as live").await?;
+
+    window.click("Calendar").await?;
+    window.see("“Winter boots” and “Camping weekend” both run").await?;
+    window.click("Preview then").await?;
+    window.see_first(".draft", &["Dunlin Family Tent"]).await?;
+    window.close().await.map(drop)
+}
+
+async fn the_publish_review() -> Result<()> {
+    let window = Window::on_sample().await?;
+    window.search("wool").await?;
+    window.click("Put first").await?;
+    window.see("in a new rule").await?;
+    window.search("hats").await?;
+    window.click("Put first").await?;
+    window.see("Pinned").await?;
+    window.click("Rules").await?;
+    window.click("New rule").await?;
+
+    window.click("Review and publish").await?;
+    window.see("Mend or pause these first").await?;
+    assert_eq!(window.texts("dialog .primary:disabled").await?.len(), 1);
+    window.click("Open the rule").await?;
+    window.click("More for this rule").await?;
+    window.click("Delete").await?;
+
+    window.click("Review and publish").await?;
+    window.see_in("dialog", "When the search contains “hats”").await?;
+    window.click("Use other searches").await?;
+    window.type_in("Searches", "wool hats,60\nhats,15\nlantern,25").await?;
+    window.click("Use these").await?;
+    window.see("2 of 3 searches change, 75% of their traffic").await?;
+    window.see_in("dialog", "both want position 1 on “wool hats”").await?;
+    window.click("Publish 2 changes").await?;
+    window.see("All published").await?;
+    window.close().await.map(drop)
+}
+
+async fn menu_shortcuts_work_and_the_size_is_remembered() -> Result<()> {
+    let window = Window::on_sample().await?;
+    let native = |words: &[&str]| window.desktop.xdotool(&[&["search", "--onlyvisible", "--name", "^Endcap$"], words].concat());
+    let shortcut = |keys| native(&["windowfocus", "--sync"]).and_then(|_| window.desktop.xdotool(&["key", keys]));
+    window.click("Put first").await?;
+    window.see("Review and publish").await?;
+    shortcut("ctrl+z")?;
+    window.see("All published").await?;
+    shortcut("ctrl+shift+z")?;
+    window.see("Review and publish").await?;
+    shortcut("ctrl+3")?;
+    window.see("When each dated rule really runs").await?;
+
+    native(&["windowsize", "--sync", "1200", "760"])?;
+    eventually(async || Ok(anyhow::ensure!(window.run("return innerWidth", []).await? == 1200))).await?;
+    shortcut("ctrl+q")?;
+    eventually(async || Ok(anyhow::ensure!(native(&[]).is_err()))).await?;
+    let _ = window.client.close().await;
+    let window = Window::open(window.desktop, &[]).await?;
+    eventually(async || Ok(anyhow::ensure!(window.run("return innerWidth", []).await? == 1200))).await?;
+    window.close().await.map(drop)
+}

@@ -1,0 +1,190 @@
+//! What a user can do in the window, and see there.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail, ensure};
+use fantoccini::actions::{InputSource, KeyAction, KeyActions, MOUSE_BUTTON_LEFT, MouseActions, PointerAction};
+use fantoccini::elements::{Element, ElementRef};
+use fantoccini::key::Key;
+use fantoccini::{Client, ClientBuilder};
+use hyper_util::client::legacy::connect::HttpConnector;
+use serde_json::{Value, json};
+
+use crate::desktop::Desktop;
+
+const PATIENCE: Duration = Duration::from_secs(45);
+
+pub struct Window {
+    pub client: Client,
+    pub desktop: Desktop,
+}
+
+/// Tries until it works, and reports the last failure.
+pub async fn eventually<T>(attempt: impl AsyncFn() -> Result<T>) -> Result<T> {
+    let began = Instant::now();
+    loop {
+        match attempt().await {
+            Err(_) if began.elapsed() < PATIENCE => tokio::time::sleep(Duration::from_millis(60)).await,
+            outcome => return outcome,
+        }
+    }
+}
+
+impl Window {
+    pub async fn open(desktop: Desktop, arguments: &[&str]) -> Result<Self> {
+        let capabilities = json!({"webkitgtk:browserOptions": {"binary": env!("CARGO_BIN_EXE_endcap"), "args": arguments}});
+        let mut builder = ClientBuilder::new(HttpConnector::new());
+        builder.capabilities(serde_json::from_value(capabilities)?);
+        let client = eventually(async || Ok(builder.connect(&format!("http://127.0.0.1:{}", desktop.driver_port)).await?)).await?;
+        let window = Self { client, desktop };
+        window.control("css:main").await?;
+        window.run("window.faults = []; console.error = (...parts) => faults.push(parts.join(' '));", []).await?;
+        Ok(window)
+    }
+
+    pub async fn on_sample() -> Result<Self> {
+        let window = Self::open(Desktop::start(true)?, &["--sample"]).await?;
+        window.see("With your draft").await?;
+        Ok(window)
+    }
+
+    /// Kills the program, as a crash would, and starts it again.
+    pub async fn crash_and_reopen(self) -> Result<Self> {
+        let process = self.desktop.xdotool(&["search", "--onlyvisible", "--name", "^Endcap$", "getwindowpid"])?;
+        ensure!(std::process::Command::new("sh").args(["-c", &format!("kill -KILL {process}")]).status()?.success());
+        let _ = self.client.close().await;
+        Self::open(self.desktop, &[]).await
+    }
+
+    /// Fails if the screens panicked along the way.
+    pub async fn close(self) -> Result<Desktop> {
+        let faults = self.run("return faults", []).await?;
+        ensure!(faults == json!([]), "the page reported {faults}");
+        self.client.close().await?;
+        Ok(self.desktop)
+    }
+
+    pub async fn run<const N: usize>(&self, script: &str, arguments: [Value; N]) -> Result<Value> {
+        Ok(self.client.execute(script, arguments.into()).await?)
+    }
+
+    pub async fn control(&self, name: &str) -> Result<Element> {
+        eventually(async || self.find(name).await).await
+    }
+
+    async fn find(&self, name: &str) -> Result<Element> {
+        let found = self.run(include_str!("find.js"), [name.into()]).await?;
+        match found.as_object().and_then(|reference| reference.values().next()?.as_str()) {
+            Some(id) => Ok(Element::from_element_id(self.client.clone(), ElementRef::from(id.to_owned()))),
+            None => bail!("no control “{name}” in:\n{}", self.text("body").await?),
+        }
+    }
+
+    pub async fn click(&self, name: &str) -> Result<()> {
+        eventually(async || Ok(self.find(name).await?.click().await?)).await
+    }
+
+    /// Replaces what the field holds. "\n" is Enter.
+    pub async fn type_in(&self, name: &str, text: &str) -> Result<()> {
+        self.run("arguments[0].focus(); arguments[0].select()", [json!(self.control(name).await?)]).await?;
+        self.press(&[], &format!("{}{}", Key::Backspace, text.replace('\n', &Key::Enter))).await
+    }
+
+    pub async fn press(&self, held: &[Key], keys: &str) -> Result<()> {
+        let (down, up) = (|value| KeyAction::Down { value }, |value| KeyAction::Up { value });
+        let held = || held.iter().map(|key| char::from(*key));
+        let strokes = held().map(down).chain(keys.chars().flat_map(|key| [down(key), up(key)])).chain(held().map(up));
+        Ok(self.client.perform_actions(strokes.fold(KeyActions::new("keyboard".into()), KeyActions::then)).await?)
+    }
+
+    /// A list's popup is native, and closed to WebDriver.
+    pub async fn choose(&self, name: &str, option: &str) -> Result<()> {
+        let script = "const [list, text] = arguments;
+                      list.value = [...list.options].find((option) => option.text.startsWith(text)).value;
+                      list.dispatchEvent(new Event('change', {bubbles: true}))";
+        eventually(async || self.run(script, [json!(self.find(name).await?), option.into()]).await.map(drop)).await
+    }
+
+    pub async fn hover(&self, name: &str) -> Result<()> {
+        self.pointer(vec![self.towards(name, 0.0).await?]).await
+    }
+
+    pub async fn drag(&self, from: &str, to: &str) -> Result<()> {
+        let (grab, pull, carry) = (self.towards(from, 0.0).await?, self.towards(from, 8.0).await?, self.towards(to, 0.0).await?);
+        self.pointer(vec![grab, PointerAction::Down { button: MOUSE_BUTTON_LEFT }, pull, carry, PointerAction::Up { button: MOUSE_BUTTON_LEFT }]).await
+    }
+
+    async fn towards(&self, name: &str, y: f64) -> Result<PointerAction> {
+        Ok(PointerAction::MoveToElement { element: self.control(name).await?, duration: None, x: 0.0, y })
+    }
+
+    async fn pointer(&self, steps: Vec<PointerAction>) -> Result<()> {
+        Ok(self.client.perform_actions(steps.into_iter().fold(MouseActions::new("mouse".into()), MouseActions::then)).await?)
+    }
+
+    pub async fn texts(&self, selector: &str) -> Result<Vec<String>> {
+        let script = "return [...document.querySelectorAll(arguments[0])].map((element) => element.innerText)";
+        Ok(serde_json::from_value(self.run(script, [selector.into()]).await?)?)
+    }
+
+    pub async fn text(&self, selector: &str) -> Result<String> {
+        Ok(self.texts(selector).await?.join("\n"))
+    }
+
+    pub async fn see(&self, words: &str) -> Result<()> {
+        self.see_in("body", words).await
+    }
+
+    pub async fn see_in(&self, selector: &str, words: &str) -> Result<()> {
+        eventually(async || {
+            let text = self.text(selector).await?;
+            ensure!(text.contains(words), "no “{words}” in {selector}:\n{text}");
+            Ok(())
+        })
+        .await
+    }
+
+    /// Returns once the preview is of this search.
+    pub async fn search(&self, query: &str) -> Result<()> {
+        self.type_in("Search as a shopper would", query).await?;
+        self.control(&format!("css:.pages[aria-busy=false][data-query={}]", json!(query))).await.map(drop)
+    }
+
+    /// The products of `.live` or `.draft`.
+    pub async fn titles(&self, side: &str) -> Result<Vec<String>> {
+        self.control("css:.pages[aria-busy=false]").await?;
+        self.texts(&format!(".side{side} .card .title")).await
+    }
+
+    pub async fn see_first(&self, side: &str, expected: &[&str]) -> Result<()> {
+        eventually(async || {
+            let titles = self.titles(side).await?;
+            ensure!(titles.iter().take(expected.len()).eq(expected), "{side} begins {titles:?}, not {expected:?}");
+            Ok(())
+        })
+        .await
+    }
+
+    /// Answers the system's own file dialog.
+    pub async fn pick_file(&self, title: &str, path: &Path) -> Result<()> {
+        let dialog = || self.desktop.xdotool(&["search", "--onlyvisible", "--name", &format!("^{title}$")]);
+        let id = eventually(async || dialog()).await.context("no file dialog")?;
+        eventually(async || {
+            // Keys that arrive before it is ready are lost, so it is answered until it goes.
+            if dialog().is_ok() {
+                self.desktop.xdotool(&["windowfocus", "--sync", &id, "sleep", "0.4", "key", "ctrl+l", "ctrl+a", "type", &path.to_string_lossy()])?;
+                self.desktop.xdotool(&["sleep", "0.4", "key", "Return", "sleep", "0.6"])?;
+            }
+            ensure!(dialog().is_err(), "the file dialog stays open");
+            Ok(())
+        })
+        .await
+    }
+
+    pub async fn publish(&self) -> Result<()> {
+        self.click("Review and publish").await?;
+        self.click("Publish ").await?;
+        self.see("The server has confirmed it").await
+    }
+}
