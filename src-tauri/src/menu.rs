@@ -42,6 +42,7 @@ pub fn build(app: &AppHandle) -> Result<Menu<Wry>> {
             &item(Command::ShowResults, "Results", "1")?,
             &item(Command::ShowRules, "Rules", "2")?,
             &item(Command::ShowCalendar, "Calendar", "3")?,
+            &item(Command::ShowSearches, "Searches", "4")?,
             &item(Command::ShowSetup, "Setup", ",")?,
         ])
         .separator()

@@ -36,10 +36,15 @@ async fn convert_reads_any_encoding() -> Result<()> {
     let text = rule_file(json!([rule("a", "words", &["café"], json!([pin("007", 1)]))])).to_string();
     let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
     let marked = format!("\u{feff}{text}");
-    for bytes in [marked.clone().into_bytes(), utf16(&marked), utf16(&text), text.chars().map(|c| c as u8).collect()] {
+    for bytes in
+        [marked.clone().into_bytes(), utf16(&marked), utf16(&text), text.chars().map(|c| c as u8).collect()]
+    {
         cli.write("in.json", bytes)?;
         let converted = &cli.json(&["convert", "in.json", "--index", "shop"])?["rules"][0];
-        assert_eq!((&converted["when"]["query"]["any"][0], &converted["actions"][0]["id"]), (&json!("café"), &json!("007")));
+        assert_eq!(
+            (&converted["when"]["query"]["any"][0], &converted["actions"][0]["id"]),
+            (&json!("café"), &json!("007"))
+        );
     }
     Ok(())
 }
@@ -67,7 +72,9 @@ async fn a_bad_file_is_refused_by_cause() -> Result<()> {
 async fn an_absent_server_is_one_clear_message() -> Result<()> {
     let cli = offline()?;
     cli.set_rules(&json!([]))?;
-    assert!(cli.failure(&cli.with_rules("preview", &[]))?.starts_with("error: The server could not be reached"));
+    assert!(
+        cli.failure(&cli.with_rules("preview", &[]))?.starts_with("error: The server could not be reached")
+    );
     Ok(())
 }
 
@@ -78,7 +85,11 @@ async fn a_refusal_says_what_is_wrong_with_the_key(binary: Binary) -> Result<()>
     assert!(cli.failure(&cli.with_rules("publish", &[]))?.contains("switched off"));
     assert_eq!(cli.json(&cli.with_rules("publish", &["--yes", "--switch-rules-on"]))?["steps"], json!([]));
     assert!(cli.failure(&cli.with_rules("preview", &[]))?.contains("no index “shop”"));
-    for (key, cause) in [(String::new(), "needs an API key"), ("wrong".into(), "does not accept"), (server.key(&["search"]).await?, "search-only")] {
+    for (key, cause) in [
+        (String::new(), "needs an API key"),
+        ("wrong".into(), "does not accept"),
+        (server.key(&["search"]).await?, "search-only"),
+    ] {
         cli.key = key;
         assert!(cli.failure(&cli.with_rules("publish", &[]))?.contains(cause), "{cause}");
     }
@@ -88,11 +99,22 @@ async fn a_refusal_says_what_is_wrong_with_the_key(binary: Binary) -> Result<()>
 async fn without_yes_nothing_is_written(binary: Binary) -> Result<()> {
     let server = Server::with_shop(&binary).await?;
     let (cli, tasks) = (Cli::on(&server)?, server.get("/tasks").await?);
-    cli.set_rules(&json!([rule("a", binary.containment(), &["shoes"], json!([pin("p20", 1), {"type": "banner", "title": "Sale"}]))]))?;
+    cli.set_rules(&json!([rule(
+        "a",
+        binary.containment(),
+        &["shoes"],
+        json!([pin("p20", 1), {"type": "banner", "title": "Sale"}])
+    )]))?;
     let plan = cli.json(&cli.with_rules("publish", &[]))?;
-    assert_eq!(plan["steps"][0]["text"], "When the search contains “shoes”, show red café mug first and the banner “Sale”.");
+    assert_eq!(
+        plan["steps"][0]["text"],
+        "When the search contains “shoes”, show red café mug first and the banner “Sale”."
+    );
     assert_eq!(cli.preview("shoes", &[])?["ids"][0], "p20");
-    assert_eq!((&plan["published"], server.rules().await?.len(), server.get("/tasks").await?), (&json!(false), 0, tasks));
+    assert_eq!(
+        (&plan["published"], server.rules().await?.len(), server.get("/tasks").await?),
+        (&json!(false), 0, tasks)
+    );
     Ok(())
 }
 
@@ -101,9 +123,15 @@ async fn export_gives_back_what_was_published(binary: Binary) -> Result<()> {
     let cli = Cli::on(&server)?;
     let mut paused = rule("b", "exact", &["returns"], json!([{"type": "redirect", "url": "/returns"}]));
     paused["enabled"] = false.into();
-    cli.set_rules(&json!([rule("a", binary.containment(), &["shoes", "boots"], json!([pin("p20", 1)])), paused]))?;
+    cli.set_rules(&json!([
+        rule("a", binary.containment(), &["shoes", "boots"], json!([pin("p20", 1)])),
+        paused
+    ]))?;
     cli.publish()?;
-    assert_eq!(cli.json(&["export", "--url", &cli.url])?, cli.json(&["convert", "rules.json", "--index", "shop"])?);
+    assert_eq!(
+        cli.json(&["export", "--url", &cli.url])?,
+        cli.json(&["convert", "rules.json", "--index", "shop"])?
+    );
 
     // The server takes its own format as exported.
     let native = cli.json(&["export", "--url", &cli.url, "--format", "meilisearch"])?;
@@ -113,16 +141,24 @@ async fn export_gives_back_what_was_published(binary: Binary) -> Result<()> {
     }
     assert_eq!((native.as_array().unwrap().len(), &cli.publish()?["steps"]), (2, &json!([])));
     cli.write("native.json", native.to_string())?;
-    assert_eq!(cli.json(&["convert", "native.json"])?["rules"][0]["when"]["query"]["any"], json!(["shoes", "boots"]));
+    assert_eq!(
+        cli.json(&["convert", "native.json"])?["rules"][0]["when"]["query"]["any"],
+        json!(["shoes", "boots"])
+    );
     Ok(())
 }
 
 async fn a_rule_is_never_published_with_another_meaning(binary: Binary) -> Result<()> {
     let server = Server::with_shop(&binary).await?;
     let cli = Cli::on(&server)?;
-    for kind in ["contains", "words", "exact", "startsWith", "regex"].into_iter().filter(|kind| *kind != binary.containment()) {
+    for kind in ["contains", "words", "exact", "startsWith", "regex"]
+        .into_iter()
+        .filter(|kind| *kind != binary.containment())
+    {
         cli.set_rules(&json!([rule("a", kind, &["shoes"], json!([pin("p20", 1)]))]))?;
-        assert!(cli.failure(&cli.with_rules("publish", &["--yes"]))?.contains("Rule “a”, at when.query.match"));
+        assert!(
+            cli.failure(&cli.with_rules("publish", &["--yes"]))?.contains("Rule “a”, at when.query.match")
+        );
         assert_eq!(cli.preview("shoes", &[])?["exact"], false);
     }
     assert_eq!(server.rules().await?, Vec::<Value>::new());
@@ -136,11 +172,26 @@ async fn check_reports_findings_and_nothing_for_a_sound_rule(binary: Binary) -> 
     cli.set_rules(&json!([sound]))?;
     assert_eq!(cli.json(&cli.with_rules("check", &[]))?, json!({"findings": []}));
 
-    let dead = rule("dead", kind, &[if kind == "words" { "the north" } else { "café" }], json!([pin("p1", 1)]));
-    cli.set_rules(&json!([sound, dead, rule("rival", kind, &["red shoes"], json!([pin("p2", 1), pin("gone", 2), pin("p0", 3)]))]))?;
+    let dead =
+        rule("dead", kind, &[if kind == "words" { "the north" } else { "café" }], json!([pin("p1", 1)]));
+    cli.set_rules(&json!([
+        sound,
+        dead,
+        rule("rival", kind, &["red shoes"], json!([pin("p2", 1), pin("gone", 2), pin("p0", 3)]))
+    ]))?;
     let findings = cli.json(&cli.with_rules("check", &[]))?["findings"].take();
-    let found: Value = findings.as_array().unwrap().iter().map(|finding| json!([finding["code"], finding["rules"]])).collect();
-    let expected = [json!(["never_fires", ["dead"]]), json!(["product_missing", ["rival"]]), json!(["out_of_stock", ["rival"]]), json!(["position_conflict", ["rival", "sound"]])];
+    let found: Value = findings
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|finding| json!([finding["code"], finding["rules"]]))
+        .collect();
+    let expected = [
+        json!(["never_fires", ["dead"]]),
+        json!(["product_missing", ["rival"]]),
+        json!(["out_of_stock", ["rival"]]),
+        json!(["position_conflict", ["rival", "sound"]]),
+    ];
     assert_eq!(found, json!(expected));
     Ok(())
 }

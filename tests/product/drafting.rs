@@ -26,10 +26,16 @@ fn arranging(query: &str, gesture: Gesture) -> Edit {
 async fn the_sample_shop_opens_published_and_sound() -> Result<()> {
     let desk = Desk::on_sample().await?;
     let draft = desk.draft().await?;
-    assert_eq!(draft.rules.iter().flat_map(|view| &view.findings).collect::<Vec<_>>(), Vec::<&endcap_rules::review::Finding>::new());
+    assert_eq!(
+        draft.rules.iter().flat_map(|view| &view.findings).collect::<Vec<_>>(),
+        Vec::<&endcap_rules::review::Finding>::new()
+    );
     assert_eq!((draft.changes, draft.outside.len(), draft.rules[1].status), (0, 1, Status::Scheduled));
     let everything = desk.search("").await?.live;
-    assert!(everything.total >= 500 && everything.hits.iter().all(|hit| hit.card.picture.is_some() && hit.card.price.is_some()));
+    assert!(
+        everything.total >= 500
+            && everything.hits.iter().all(|hit| hit.card.picture.is_some() && hit.card.price.is_some())
+    );
     Ok(())
 }
 
@@ -81,7 +87,10 @@ async fn undoing_after_a_publish_is_a_new_change() -> Result<()> {
     desk.edit(arranging("hats", Gesture::Pin { products: vec!["1001".into()], position: 1 })).await?;
     desk.publish().await?;
     desk.call(calls::Undo {}).await?;
-    assert_eq!((desk.steps().await?, ids(&desk.search("hats").await?.live)[0].as_str()), (vec!["Remove “hats”".to_owned()], "1001"));
+    assert_eq!(
+        (desk.steps().await?, ids(&desk.search("hats").await?.live)[0].as_str()),
+        (vec!["Remove “hats”".to_owned()], "1001")
+    );
     Ok(())
 }
 
@@ -105,12 +114,18 @@ async fn an_adopted_rule_keeps_its_effect() -> Result<()> {
     assert_eq!(before.draft.hits[0].pinned_by.as_ref().map(|source| &source.rule), Some(&None));
     desk.call(calls::Adopt { uid: desk.draft().await?.outside.remove(0).uid }).await?;
     assert_eq!(desk.steps().await?, ["Adopt “Enamel mug first”"]);
-    assert_eq!((desk.publish().await?.outside.len(), ids(&desk.search("mug").await?.live)), (0, ids(&before.live)));
+    assert_eq!(
+        (desk.publish().await?.outside.len(), ids(&desk.search("mug").await?.live)),
+        (0, ids(&before.live))
+    );
     Ok(())
 }
 
 async fn a_second_window_is_turned_away() -> Result<()> {
     let desk = Desk::new()?;
-    assert!(Desk::start(desk.folder.clone(), desk.keychain.clone()).is_err_and(|error| error.to_string().contains("already open")));
+    assert!(
+        Desk::start(desk.folder.clone(), desk.keychain.clone())
+            .is_err_and(|error| error.to_string().contains("already open"))
+    );
     Ok(())
 }

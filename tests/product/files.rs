@@ -33,7 +33,8 @@ async fn export_import_export_gives_the_same_file() -> Result<()> {
 
 async fn an_empty_search_rule_survives_restart_export_and_import() -> Result<()> {
     let desk = Desk::on_sample().await?;
-    desk.set_rules(json!([{"id": "a", "when": {"query": {"match": "empty"}}, "actions": [pin("1500", 1)]}])).await?;
+    desk.set_rules(json!([{"id": "a", "when": {"query": {"match": "empty"}}, "actions": [pin("1500", 1)]}]))
+        .await?;
     let desk = desk.restart()?;
     desk.open(ConnectionId::SAMPLE).await?;
     for format in [ExportFormat::Endcap, ExportFormat::Meilisearch] {
@@ -51,7 +52,10 @@ async fn selected_rules_are_exported_alone() -> Result<()> {
     let exported = desk.call(calls::Export { format: ExportFormat::Meilisearch, only }).await?.unwrap();
     assert_eq!((exported.rules, exported.losses.len()), (1, 1));
     let (_, draft) = desk.import(std::fs::read(desk.chosen())?, ImportMode::Replace).await?;
-    assert_eq!(draft.rules.iter().map(|view| view.rule.phrases()).collect::<Vec<_>>(), [["boots", "snow shoes"]]);
+    assert_eq!(
+        draft.rules.iter().map(|view| view.rule.phrases()).collect::<Vec<_>>(),
+        [["boots", "snow shoes"]]
+    );
     Ok(())
 }
 
@@ -60,8 +64,14 @@ async fn an_import_says_what_it_changed_or_skipped() -> Result<()> {
     let substring = recordings::exchange("1.49.0", "read")["reply"].take();
     let file = json!([substring, {"uid": "future", "conditions": {"user": {}}, "actions": []}]);
     let (report, draft) = desk.import(file.to_string(), ImportMode::Replace).await?;
-    assert_eq!(report.entries.iter().map(|entry| entry.fidelity).collect::<Vec<_>>(), [Fidelity::Approximate, Fidelity::Skipped]);
-    assert!(report.entries[0].notes[0].contains("whole words") && report.entries[1].notes[0].contains("unknown field `user`"));
+    assert_eq!(
+        report.entries.iter().map(|entry| entry.fidelity).collect::<Vec<_>>(),
+        [Fidelity::Approximate, Fidelity::Skipped]
+    );
+    assert!(
+        report.entries[0].notes[0].contains("whole words")
+            && report.entries[1].notes[0].contains("unknown field `user`")
+    );
     assert_eq!(draft.rules.len(), 1);
     Ok(())
 }

@@ -6,6 +6,7 @@ mod drafting;
 mod files;
 mod live;
 mod previewing;
+mod searches;
 mod support;
 
 use endcap_testkit::suite::Suite;
@@ -17,6 +18,7 @@ fn main() -> std::process::ExitCode {
     drafting::register(&mut suite);
     files::register(&mut suite);
     previewing::register(&mut suite);
+    searches::register(&mut suite);
     live::register(&mut suite);
     suite.run(2)
 }

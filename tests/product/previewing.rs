@@ -41,7 +41,10 @@ async fn pins_run_over_onto_the_next_page() -> Result<()> {
             break;
         }
     }
-    assert_eq!((&all[..12], all.len(), all.iter().collect::<HashSet<_>>().len()), (pinned, natural.total, natural.total));
+    assert_eq!(
+        (&all[..12], all.len(), all.iter().collect::<HashSet<_>>().len()),
+        (pinned, natural.total, natural.total)
+    );
     Ok(())
 }
 
@@ -56,13 +59,20 @@ async fn a_pinned_result_moves_and_is_counted_once() -> Result<()> {
 
 async fn a_filter_takes_a_pin_away_and_says_so() -> Result<()> {
     let desk = Desk::on_sample().await?;
-    let in_colour = |colour: &str| Visit { query: "shoes".into(), ticked: [("colour".into(), [colour.into()].into())].into(), ..Visit::default() };
+    let in_colour = |colour: &str| Visit {
+        query: "shoes".into(),
+        ticked: [("colour".into(), [colour.into()].into())].into(),
+        ..Visit::default()
+    };
     let (red, navy) = (desk.visit(in_colour("Red")).await?.live, desk.visit(in_colour("Navy")).await?.live);
     with_pins(&desk, "shoes", &[ids(&red).remove(0), ids(&navy).remove(0)]).await?;
     let comparison = desk.visit(in_colour("Navy")).await?;
     assert_eq!(ids(&comparison.draft)[..2], [ids(&navy).remove(1), ids(&navy).remove(0)]);
     assert_eq!(comparison.facets["colour"], [("Navy".into(), navy.total as u64)].into());
-    assert_eq!(notes(&comparison)[0].text, format!("{} is not shown, because it does not match the selected filters.", red.hits[0].card.title));
+    assert_eq!(
+        notes(&comparison)[0].text,
+        format!("{} is not shown, because it does not match the selected filters.", red.hits[0].card.title)
+    );
     Ok(())
 }
 
@@ -94,21 +104,41 @@ async fn a_near_miss_is_explained_and_mended() -> Result<()> {
         with_pins(&desk, "backpack", &["1001".into()]).await?;
         let comparison = desk.search(query).await?;
         let note = notes(&comparison)[0];
-        assert!(note.text.starts_with(&format!("“{query}” is not “backpack”")) && note.text.contains(reason), "{note:?}");
+        assert!(
+            note.text.starts_with(&format!("“{query}” is not “backpack”")) && note.text.contains(reason),
+            "{note:?}"
+        );
         desk.edit(note.fix.clone().unwrap().edit).await?;
         assert_eq!(ids(&desk.search(query).await?.draft)[0], "1001");
     }
     assert_eq!(desk.search("lantern").await?.why, []);
     let visit = Visit { query: "lantern".into(), ..Visit::default() };
-    assert_eq!(notes(&desk.call(calls::Preview { visit, focus: Some("a".into()) }).await?)[0].fix.as_ref().unwrap().label, "Add “lantern” to the rule");
+    assert_eq!(
+        notes(&desk.call(calls::Preview { visit, focus: Some("a".into()) }).await?)[0]
+            .fix
+            .as_ref()
+            .unwrap()
+            .label,
+        "Add “lantern” to the rule"
+    );
     Ok(())
 }
 
 async fn a_redirect_needs_the_whole_search() -> Result<()> {
     let desk = Desk::on_sample().await?;
     let to = |url: &str| json!([{"type": "redirect", "url": url}]);
-    desk.set_rules(json!([rule("a", "exact", &["Tires"], to("/tires")), rule("b", "words", &["cart"], to("/cart"))])).await?;
-    for (query, expected) in [("tires", Some("/tires")), ("TIRES", Some("/tires")), (" Tires ", Some("/tires")), ("cartridge", None), ("golf cart", None)] {
+    desk.set_rules(json!([
+        rule("a", "exact", &["Tires"], to("/tires")),
+        rule("b", "words", &["cart"], to("/cart"))
+    ]))
+    .await?;
+    for (query, expected) in [
+        ("tires", Some("/tires")),
+        ("TIRES", Some("/tires")),
+        (" Tires ", Some("/tires")),
+        ("cartridge", None),
+        ("golf cart", None),
+    ] {
         assert_eq!(desk.search(query).await?.draft.shown.redirect.as_deref(), expected, "{query}");
     }
     Ok(())
@@ -119,8 +149,11 @@ async fn another_date_shows_that_dates_rules() -> Result<()> {
     let mut day = rule("a", "words", &["hats"], json!([pin("1001", 1)]));
     day["when"]["window"] = json!({"start": "2077-01-26", "end": "2077-01-27", "zone": "Australia/Sydney"});
     desk.set_rules(json!([day])).await?;
-    for (at, fires) in [("25T12:59:59", false), ("25T13:00:00", true), ("26T12:59:59", true), ("26T13:00:00", false)] {
-        let visit = Visit { query: "hats".into(), at: Some(format!("2077-01-{at}Z").parse()?), ..Visit::default() };
+    for (at, fires) in
+        [("25T12:59:59", false), ("25T13:00:00", true), ("26T12:59:59", true), ("26T13:00:00", false)]
+    {
+        let visit =
+            Visit { query: "hats".into(), at: Some(format!("2077-01-{at}Z").parse()?), ..Visit::default() };
         assert_eq!(ids(&desk.visit(visit).await?.draft)[0] == "1001", fires, "{at}");
     }
     assert!(notes(&desk.search("hats").await?)[0].text.starts_with("It starts on"));
@@ -129,7 +162,11 @@ async fn another_date_shows_that_dates_rules() -> Result<()> {
 
 async fn an_outranked_pin_names_the_rule_that_won() -> Result<()> {
     let desk = Desk::on_sample().await?;
-    desk.set_rules(json!([rule("a", "words", &["hats"], json!([pin("1001", 5)])), rule("b", "words", &["wool"], json!([pin("1001", 1)]))])).await?;
+    desk.set_rules(json!([
+        rule("a", "words", &["hats"], json!([pin("1001", 5)])),
+        rule("b", "words", &["wool"], json!([pin("1001", 1)]))
+    ]))
+    .await?;
     let comparison = desk.search("wool hats").await?;
     assert_eq!(notes(&comparison)[0].text, "Alder Trail Boot is placed by “hats”, which comes first.");
     desk.edit(notes(&comparison)[0].fix.clone().unwrap().edit).await?;
@@ -139,22 +176,35 @@ async fn an_outranked_pin_names_the_rule_that_won() -> Result<()> {
 
 async fn hides_boosts_and_category_pages_preview_as_they_publish() -> Result<()> {
     let desk = Desk::on_sample().await?;
-    let page = |category: &str| Visit { ticked: [("category".into(), [category.into()].into())].into(), ..Visit::default() };
+    let page = |category: &str| Visit {
+        ticked: [("category".into(), [category.into()].into())].into(),
+        ..Visit::default()
+    };
     let first = ids(&desk.visit(page("Kitchen")).await?.live).remove(0);
     let actions = json!([{"type": "hide", "ids": [first]}, {"type": "boost", "field": "brand", "value": "Cairn", "weight": 5}, {"type": "banner", "title": "Cook"}]);
-    desk.set_rules(json!([{"id": "a", "when": {"facets": {"category": "Kitchen"}}, "actions": actions}])).await?;
+    desk.set_rules(json!([{"id": "a", "when": {"facets": {"category": "Kitchen"}}, "actions": actions}]))
+        .await?;
     let before = desk.visit(page("Kitchen")).await?;
-    assert!(before.draft.hits[..4].iter().all(|hit| hit.card.title.starts_with("Cairn")) && !ids(&before.draft).contains(&first));
+    assert!(
+        before.draft.hits[..4].iter().all(|hit| hit.card.title.starts_with("Cairn"))
+            && !ids(&before.draft).contains(&first)
+    );
     assert_eq!((before.draft.total + 1, before.draft.shown.banners.len()), (before.live.total, 1));
     assert_eq!(desk.visit(page("Camping")).await?.draft.shown.banners, []);
     desk.publish().await?;
     let after = desk.visit(page("Kitchen")).await?.live;
-    assert_eq!((ids(&after), after.total, after.shown), (ids(&before.draft), before.draft.total, before.draft.shown));
+    assert_eq!(
+        (ids(&after), after.total, after.shown),
+        (ids(&before.draft), before.draft.total, before.draft.shown)
+    );
     Ok(())
 }
 
 async fn pasted_ids_keep_their_order() -> Result<()> {
-    let pasted = Desk::on_sample().await?.call(calls::PasteProducts { text: "SKU\r\n1003\r\n\"1001\"\t01002\r\n\r\n1003".into() }).await?;
+    let pasted = Desk::on_sample()
+        .await?
+        .call(calls::PasteProducts { text: "SKU\r\n1003\r\n\"1001\"\t01002\r\n\r\n1003".into() })
+        .await?;
     assert_eq!(pasted.found.iter().map(|card| card.id.as_str()).collect::<Vec<_>>(), ["1003", "1001"]);
     assert_eq!(pasted.unknown, ["SKU", "01002"]);
     Ok(())

@@ -2,11 +2,12 @@
 
 use anyhow::Result;
 use chrono::{Days, Utc};
+use endcap_testkit::eventually;
 use endcap_testkit::register;
 use endcap_testkit::suite::Suite;
 use fantoccini::key::Key;
 
-use crate::window::{Window, eventually};
+use crate::window::Window;
 
 pub fn register(suite: &mut Suite) {
     register!(suite; putting_a_product_first_takes_four_actions, dragging_and_undoing, the_keyboard_alone_will_do, time_travel, the_publish_review,
@@ -52,7 +53,9 @@ async fn dragging_and_undoing() -> Result<()> {
     window.type_in("Product ids", "1001\nnope\n1002").await?;
     window.see("Not in the catalogue: “nope”").await?;
     window.click("Add 2 products").await?;
-    window.see_first(".draft", &["Cairn Camp Lantern", "Alder Trail Boot", "Brookmere Trail Boot", f]).await?;
+    window
+        .see_first(".draft", &["Cairn Camp Lantern", "Alder Trail Boot", "Brookmere Trail Boot", f])
+        .await?;
 
     for state in [["Cairn Camp Lantern", a, f], [a, b, f], [a, f, b], [a, b, c]] {
         window.click("Undo").await?;
@@ -73,7 +76,10 @@ async fn the_keyboard_alone_will_do() -> Result<()> {
     let tab_to = async |selector: &str| {
         eventually(async || {
             window.press(&[], &Key::Tab).await?;
-            Ok(anyhow::ensure!(window.texts(&format!("{selector}:focus")).await?.len() == 1, "Tab does not reach {selector}"))
+            Ok(anyhow::ensure!(
+                window.texts(&format!("{selector}:focus")).await?.len() == 1,
+                "Tab does not reach {selector}"
+            ))
         })
         .await
     };
@@ -82,7 +88,11 @@ async fn the_keyboard_alone_will_do() -> Result<()> {
     let [a, b, c] = [0, 1, 2].map(|n| hats[n].as_str());
     tab_to(".draft .card").await?;
     window.press(&[], &Key::Right.repeat(2)).await?;
-    for (held, key, order) in [(&[Key::Shift][..], &*Key::Left, [a, c, b]), (&[Key::Shift], &Key::Left, [c, a, b]), (&[], "p", [a, b, c])] {
+    for (held, key, order) in [
+        (&[Key::Shift][..], &*Key::Left, [a, c, b]),
+        (&[Key::Shift], &Key::Left, [c, a, b]),
+        (&[], "p", [a, b, c]),
+    ] {
         window.press(held, key).await?;
         window.see_first(".draft", &order).await?;
         window.see_in(".card:focus", c).await?;
@@ -162,8 +172,11 @@ async fn the_publish_review() -> Result<()> {
 
 async fn menu_shortcuts_work_and_the_size_is_remembered() -> Result<()> {
     let window = Window::on_sample().await?;
-    let native = |words: &[&str]| window.desktop.xdotool(&[&["search", "--onlyvisible", "--name", "^Endcap$"], words].concat());
-    let shortcut = |keys| native(&["windowfocus", "--sync"]).and_then(|_| window.desktop.xdotool(&["key", keys]));
+    let native = |words: &[&str]| {
+        window.desktop.xdotool(&[&["search", "--onlyvisible", "--name", "^Endcap$"], words].concat())
+    };
+    let shortcut =
+        |keys| native(&["windowfocus", "--sync"]).and_then(|_| window.desktop.xdotool(&["key", keys]));
     window.click("Put first").await?;
     window.see("Review and publish").await?;
     shortcut("ctrl+z")?;

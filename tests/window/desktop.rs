@@ -11,8 +11,13 @@ use tempfile::TempDir;
 pub const AXE: &str = "tests/js/node_modules/axe-core/axe.min.js";
 
 pub fn missing_tool() -> Option<&'static str> {
-    let is_on_path = |tool: &&str| std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).any(|folder| folder.join(tool).exists());
-    let absent = ["Xvfb", "dbus-daemon", "gnome-keyring-daemon", "WebKitWebDriver", "xdotool"].into_iter().find(|tool| !is_on_path(tool));
+    let is_on_path = |tool: &&str| {
+        std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default())
+            .any(|folder| folder.join(tool).exists())
+    };
+    let absent = ["Xvfb", "dbus-daemon", "gnome-keyring-daemon", "WebKitWebDriver", "xdotool"]
+        .into_iter()
+        .find(|tool| !is_on_path(tool));
     absent.or_else(|| (!in_repository(AXE).exists()).then_some("axe-core"))
 }
 
@@ -28,21 +33,50 @@ impl Desktop {
     pub fn start(has_keychain: bool) -> Result<Self> {
         let folder = tempfile::tempdir()?;
         let home = folder.path().display().to_string();
-        let folders = ["HOME", "XDG_DATA_HOME", "XDG_CONFIG_HOME", "XDG_CACHE_HOME", "XDG_RUNTIME_DIR"].map(|name| (name, home.clone()));
-        let fixed = [("TAURI_WEBVIEW_AUTOMATION", "true"), ("TZ", "Europe/Paris"), ("LANGUAGE", "en_GB"), ("GDK_BACKEND", "x11"), ("NO_AT_BRIDGE", "1")];
-        let environment = folders.into_iter().chain(fixed.map(|(name, value)| (name, value.into()))).chain([("ENDCAP_HOME", format!("{home}/endcap"))]);
-        let mut desktop = Self { driver_port: free_port(), environment: environment.collect(), processes: Vec::new(), folder };
+        let folders = ["HOME", "XDG_DATA_HOME", "XDG_CONFIG_HOME", "XDG_CACHE_HOME", "XDG_RUNTIME_DIR"]
+            .map(|name| (name, home.clone()));
+        let fixed = [
+            ("TAURI_WEBVIEW_AUTOMATION", "true"),
+            ("TZ", "Europe/Paris"),
+            ("LANGUAGE", "en_GB"),
+            ("GDK_BACKEND", "x11"),
+            ("NO_AT_BRIDGE", "1"),
+        ];
+        let environment = folders
+            .into_iter()
+            .chain(fixed.map(|(name, value)| (name, value.into())))
+            .chain([("ENDCAP_HOME", format!("{home}/endcap"))]);
+        let mut desktop = Self {
+            driver_port: free_port(),
+            environment: environment.collect(),
+            processes: Vec::new(),
+            folder,
+        };
 
-        let display = desktop.announcing(&["Xvfb", "-displayfd", "1", "-screen", "0", "1500x1000x24", "-noreset"])?;
+        let display =
+            desktop.announcing(&["Xvfb", "-displayfd", "1", "-screen", "0", "1500x1000x24", "-noreset"])?;
         desktop.environment.push(("DISPLAY", format!(":{display}")));
         // With no service folders the bus starts nothing by itself, so a desktop without a keychain stays without.
         let policy = r#"<policy context="default"><allow send_destination="*"/><allow receive_sender="*"/><allow own="*"/></policy>"#;
         let configuration = desktop.path("bus.conf");
-        std::fs::write(&configuration, format!("<busconfig><type>session</type><listen>unix:dir={home}</listen>{policy}</busconfig>"))?;
-        let bus = desktop.announcing(&["dbus-daemon", "--nofork", "--print-address", &format!("--config-file={}", configuration.display())])?;
+        std::fs::write(
+            &configuration,
+            format!("<busconfig><type>session</type><listen>unix:dir={home}</listen>{policy}</busconfig>"),
+        )?;
+        let bus = desktop.announcing(&[
+            "dbus-daemon",
+            "--nofork",
+            "--print-address",
+            &format!("--config-file={}", configuration.display()),
+        ])?;
         desktop.environment.push(("DBUS_SESSION_BUS_ADDRESS", bus));
         if has_keychain {
-            let keychain = desktop.spawn(&["gnome-keyring-daemon", "--foreground", "--unlock", "--components=secrets"])?;
+            let keychain = desktop.spawn(&[
+                "gnome-keyring-daemon",
+                "--foreground",
+                "--unlock",
+                "--components=secrets",
+            ])?;
             keychain.stdin.take().context("no input")?.write_all(b"test")?;
         }
         desktop.spawn(&["WebKitWebDriver", &format!("--port={}", desktop.driver_port)])?;
@@ -62,12 +96,21 @@ impl Desktop {
 
     fn command(&self, words: &[&str]) -> Command {
         let mut command = Command::new(words[0]);
-        command.args(&words[1..]).envs(self.environment.clone()).current_dir(self.folder.path()).stderr(Stdio::null());
+        command
+            .args(&words[1..])
+            .envs(self.environment.clone())
+            .current_dir(self.folder.path())
+            .stderr(Stdio::null());
         command
     }
 
     fn spawn(&mut self, words: &[&str]) -> Result<&mut std::process::Child> {
-        let child = self.command(words).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().context(words[0].to_owned())?;
+        let child = self
+            .command(words)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .context(words[0].to_owned())?;
         self.processes.insert(0, Process(child));
         Ok(&mut self.processes[0].0)
     }

@@ -3,6 +3,7 @@
 mod by_hand;
 mod desktop;
 mod main_job;
+mod searches;
 mod tour;
 mod window;
 
@@ -15,6 +16,7 @@ fn main() -> std::process::ExitCode {
         None => {
             main_job::register(&mut suite);
             by_hand::register(&mut suite);
+            searches::register(&mut suite);
             tour::register(&mut suite);
         }
     }

@@ -1,13 +1,14 @@
 //! Connect, see products, build rules, preview, publish, export and import.
 
 use anyhow::Result;
+use endcap_testkit::eventually;
 use endcap_testkit::server::{Binary, MASTER_KEY, Server, hit_ids};
 use endcap_testkit::suite::Suite;
 use endcap_testkit::{recordings, register};
 use serde_json::{Value, json};
 
 use crate::desktop::Desktop;
-use crate::window::{Window, eventually};
+use crate::window::Window;
 
 pub fn register(suite: &mut Suite) {
     register!(suite; on_the_sample_shop; live: on_a_real_server, without_a_keychain);
@@ -28,7 +29,13 @@ async fn on_the_sample_shop() -> Result<()> {
     let window = Window::open(Desktop::start(true)?, &[]).await?;
     window.click("Open the sample shop").await?;
     window.see_in(".side.live .card", "€").await?;
-    let script = Script { name: "Open the sample shop", search: "gloves", product: "Alder Snow Boot", outside_rule: "Enamel mug first", other_colour: "Rust" };
+    let script = Script {
+        name: "Open the sample shop",
+        search: "gloves",
+        product: "Alder Snow Boot",
+        outside_rule: "Enamel mug first",
+        other_colour: "Rust",
+    };
     work(window, &script).await?.close().await.map(drop)
 }
 
@@ -49,7 +56,13 @@ async fn on_a_real_server(binary: Binary) -> Result<()> {
     window.choose("Index", "shop").await?;
     window.see_first(".live", &[shop["documents"][0]["name"].as_str().unwrap()]).await?;
 
-    let script = Script { name: "Corner shop", search: "shoes", product: "red café mug", outside_rule: "by-hand", other_colour: "blue" };
+    let script = Script {
+        name: "Corner shop",
+        search: "shoes",
+        product: "red café mug",
+        outside_rule: "by-hand",
+        other_colour: "blue",
+    };
     let window = work(window, &script).await?;
     assert_eq!(hit_ids(&server.search("shop", json!({"q": "shoes"})).await?, "id")[0], "p20");
     let keychain = std::fs::read(window.close().await?.path("keyrings/login.keyring"))?;
@@ -108,7 +121,14 @@ async fn correct_the_guesses(window: &Window) -> Result<()> {
     window.type_in("Products on a page", "8\n").await?;
     window.choose("The shop's time zone", "Europe/Rome").await?;
     window.click("Show it").await?;
-    assert!(window.control("Storefront code").await?.prop("value").await?.is_some_and(|code| code.contains("searchWithEndcap")));
+    assert!(
+        window
+            .control("Storefront code")
+            .await?
+            .prop("value")
+            .await?
+            .is_some_and(|code| code.contains("searchWithEndcap"))
+    );
     Ok(())
 }
 
@@ -147,7 +167,14 @@ async fn preview(window: &Window, script: &Script) -> Result<()> {
     let live = window.titles(".live").await?;
     window.see_first(".draft", &[script.product, &live[0]]).await?;
     window.see_in(".draft header", "Exact preview").await?;
-    assert_eq!((live.len(), window.texts(".draft .banner strong").await?, window.texts(".live .banner").await?.len()), (8, vec!["<b>Spring</b>".into()], 0));
+    assert_eq!(
+        (
+            live.len(),
+            window.texts(".draft .banner strong").await?,
+            window.texts(".live .banner").await?.len()
+        ),
+        (8, vec!["<b>Spring</b>".into()], 0)
+    );
 
     window.click("Next page").await?;
     window.see_first(".draft", &[&live[7]]).await?;
@@ -161,7 +188,9 @@ async fn manage(window: &Window, script: &Script) -> Result<()> {
     window.click("Rules").await?;
     window.click(&format!("Adopt {}", script.outside_rule)).await?;
     window.see_in(".own", script.outside_rule).await?;
-    for (rule, action, result) in [("Spring push", "Duplicate", "Spring push (copy)"), ("Spring push (copy)", "Pause", "Paused")] {
+    for (rule, action, result) in
+        [("Spring push", "Duplicate", "Spring push (copy)"), ("Spring push (copy)", "Pause", "Paused")]
+    {
         window.click(&format!("More for {rule}")).await?;
         window.click(action).await?;
         window.see_in(".own", result).await?;
@@ -192,8 +221,12 @@ async fn export_and_import(window: &Window) -> Result<()> {
     window.see("loses its banner").await?;
     window.click("Close").await?;
     let exported: Value = serde_json::from_slice(&std::fs::read(&own)?)?;
-    let spring = exported["rules"].as_array().unwrap().iter().find(|rule| rule["name"] == "Spring push").unwrap();
-    assert_eq!(spring["when"]["window"], json!({"start": "2020-01-01T00:00", "end": "2077-02-01T00:00", "zone": "Europe/Rome"}));
+    let spring =
+        exported["rules"].as_array().unwrap().iter().find(|rule| rule["name"] == "Spring push").unwrap();
+    assert_eq!(
+        spring["when"]["window"],
+        json!({"start": "2020-01-01T00:00", "end": "2077-02-01T00:00", "zone": "Europe/Rome"})
+    );
 
     for (file, rules) in [(&native, 1), (&own, exported["rules"].as_array().unwrap().len())] {
         window.click("Import").await?;

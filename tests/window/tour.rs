@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use endcap_testkit::eventually;
 use endcap_testkit::suite::Suite;
 use endcap_testkit::{in_repository, register};
 use fantoccini::key::Key;
 use serde_json::json;
 
 use crate::desktop::{AXE, Desktop};
-use crate::window::{Window, eventually};
+use crate::window::Window;
 
 pub fn register(suite: &mut Suite) {
     register!(suite; every_screen_is_accessible_and_fits);
@@ -29,13 +30,30 @@ struct Tour {
 
 impl Tour {
     async fn stop(&mut self, name: &str) -> Result<()> {
-        eventually(async || Ok(ensure!(self.window.texts("[aria-busy=true], .loading").await?.is_empty(), "{name} is still loading"))).await?;
+        eventually(async || {
+            Ok(ensure!(
+                self.window.texts("[aria-busy=true], .loading").await?.is_empty(),
+                "{name} is still loading"
+            ))
+        })
+        .await?;
         for theme in ["dark", "light"] {
             self.window.run("document.documentElement.dataset.theme = arguments[0]", [theme.into()]).await?;
-            let found = [self.window.client.execute_async(AUDIT, Vec::new()).await?, self.window.run(SPILLS, []).await?];
-            self.problems.extend(found.iter().filter(|found| **found != json!([])).map(|found| format!("{name}, {theme}: {found}")));
+            let found = [
+                self.window.client.execute_async(AUDIT, Vec::new()).await?,
+                self.window.run(SPILLS, []).await?,
+            ];
+            self.problems.extend(
+                found
+                    .iter()
+                    .filter(|found| **found != json!([]))
+                    .map(|found| format!("{name}, {theme}: {found}")),
+            );
             if let Some(folder) = std::env::var_os("ENDCAP_SCREENSHOTS").map(PathBuf::from) {
-                std::fs::write(folder.join(format!("{name}-{theme}.png")), self.window.client.screenshot().await?)?;
+                std::fs::write(
+                    folder.join(format!("{name}-{theme}.png")),
+                    self.window.client.screenshot().await?,
+                )?;
             }
         }
         Ok(())
@@ -44,7 +62,15 @@ impl Tour {
 
 async fn every_screen_is_accessible_and_fits() -> Result<()> {
     let window = Window::open(Desktop::start(true)?, &[]).await?;
-    window.desktop.xdotool(&["search", "--onlyvisible", "--name", "^Endcap$", "windowsize", "1100", "700"])?;
+    window.desktop.xdotool(&[
+        "search",
+        "--onlyvisible",
+        "--name",
+        "^Endcap$",
+        "windowsize",
+        "1100",
+        "700",
+    ])?;
     window.run(&std::fs::read_to_string(in_repository(AXE))?, []).await?;
     let mut tour = Tour { window, problems: Vec::new() };
 
@@ -55,6 +81,7 @@ async fn every_screen_is_accessible_and_fits() -> Result<()> {
     results(&mut tour).await?;
     editor(&mut tour).await?;
     lists(&mut tour).await?;
+    searches(&mut tour).await?;
     ensure!(tour.problems.is_empty(), "{}", tour.problems.join("\n"));
     tour.window.close().await.map(drop)
 }
@@ -134,4 +161,29 @@ async fn lists(tour: &mut Tour) -> Result<()> {
         tour.stop(&screen.to_lowercase()).await?;
     }
     Ok(())
+}
+
+async fn searches(tour: &mut Tour) -> Result<()> {
+    tour.window.click("Searches").await?;
+    tour.window.hover("css:.spot:nth-child(12)").await?;
+    tour.stop("searches").await?;
+    for (tab, name) in [("Top searches", "top-searches"), ("Rising", "rising"), ("No results", "no-results")]
+    {
+        tour.window.click(tab).await?;
+        tour.stop(name).await?;
+    }
+    tour.window.click("Trend of gift card").await?;
+    tour.stop("trend").await?;
+    tour.window.click("Close").await?;
+    tour.window.click("Sources").await?;
+    tour.stop("sources").await?;
+    let file = tour.window.desktop.path("searches.csv");
+    std::fs::write(
+        &file,
+        "Date;Search term;Searches;Revenue\n03/04/2027;boots;1 200;5\n04/04/2027;kayak;31;0\n",
+    )?;
+    tour.window.click("Choose a file").await?;
+    tour.window.pick_file("Import searches", &file).await?;
+    tour.window.see("Which day is").await?;
+    tour.stop("import-searches").await
 }

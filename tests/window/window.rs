@@ -1,10 +1,12 @@
 //! What a user can do in the window, and see there.
 
 use std::path::Path;
-use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
-use fantoccini::actions::{InputSource, KeyAction, KeyActions, MOUSE_BUTTON_LEFT, MouseActions, PointerAction};
+use endcap_testkit::eventually;
+use fantoccini::actions::{
+    InputSource, KeyAction, KeyActions, MOUSE_BUTTON_LEFT, MouseActions, PointerAction,
+};
 use fantoccini::elements::{Element, ElementRef};
 use fantoccini::key::Key;
 use fantoccini::{Client, ClientBuilder};
@@ -13,33 +15,26 @@ use serde_json::{Value, json};
 
 use crate::desktop::Desktop;
 
-const PATIENCE: Duration = Duration::from_secs(45);
-
 pub struct Window {
     pub client: Client,
     pub desktop: Desktop,
 }
 
-/// Tries until it works, and reports the last failure.
-pub async fn eventually<T>(attempt: impl AsyncFn() -> Result<T>) -> Result<T> {
-    let began = Instant::now();
-    loop {
-        match attempt().await {
-            Err(_) if began.elapsed() < PATIENCE => tokio::time::sleep(Duration::from_millis(60)).await,
-            outcome => return outcome,
-        }
-    }
-}
-
 impl Window {
     pub async fn open(desktop: Desktop, arguments: &[&str]) -> Result<Self> {
-        let capabilities = json!({"webkitgtk:browserOptions": {"binary": env!("CARGO_BIN_EXE_endcap"), "args": arguments}});
+        let capabilities =
+            json!({"webkitgtk:browserOptions": {"binary": env!("CARGO_BIN_EXE_endcap"), "args": arguments}});
         let mut builder = ClientBuilder::new(HttpConnector::new());
         builder.capabilities(serde_json::from_value(capabilities)?);
-        let client = eventually(async || Ok(builder.connect(&format!("http://127.0.0.1:{}", desktop.driver_port)).await?)).await?;
+        let client = eventually(async || {
+            Ok(builder.connect(&format!("http://127.0.0.1:{}", desktop.driver_port)).await?)
+        })
+        .await?;
         let window = Self { client, desktop };
         window.control("css:main").await?;
-        window.run("window.faults = []; console.error = (...parts) => faults.push(parts.join(' '));", []).await?;
+        window
+            .run("window.faults = []; console.error = (...parts) => faults.push(parts.join(' '));", [])
+            .await?;
         Ok(window)
     }
 
@@ -51,8 +46,14 @@ impl Window {
 
     /// Kills the program, as a crash would, and starts it again.
     pub async fn crash_and_reopen(self) -> Result<Self> {
-        let process = self.desktop.xdotool(&["search", "--onlyvisible", "--name", "^Endcap$", "getwindowpid"])?;
-        ensure!(std::process::Command::new("sh").args(["-c", &format!("kill -KILL {process}")]).status()?.success());
+        let process =
+            self.desktop.xdotool(&["search", "--onlyvisible", "--name", "^Endcap$", "getwindowpid"])?;
+        ensure!(
+            std::process::Command::new("sh")
+                .args(["-c", &format!("kill -KILL {process}")])
+                .status()?
+                .success()
+        );
         let _ = self.client.close().await;
         Self::open(self.desktop, &[]).await
     }
@@ -94,8 +95,12 @@ impl Window {
     pub async fn press(&self, held: &[Key], keys: &str) -> Result<()> {
         let (down, up) = (|value| KeyAction::Down { value }, |value| KeyAction::Up { value });
         let held = || held.iter().map(|key| char::from(*key));
-        let strokes = held().map(down).chain(keys.chars().flat_map(|key| [down(key), up(key)])).chain(held().map(up));
-        Ok(self.client.perform_actions(strokes.fold(KeyActions::new("keyboard".into()), KeyActions::then)).await?)
+        let strokes =
+            held().map(down).chain(keys.chars().flat_map(|key| [down(key), up(key)])).chain(held().map(up));
+        Ok(self
+            .client
+            .perform_actions(strokes.fold(KeyActions::new("keyboard".into()), KeyActions::then))
+            .await?)
     }
 
     /// A list's popup is native, and closed to WebDriver.
@@ -103,7 +108,8 @@ impl Window {
         let script = "const [list, text] = arguments;
                       list.value = [...list.options].find((option) => option.text.startsWith(text)).value;
                       list.dispatchEvent(new Event('change', {bubbles: true}))";
-        eventually(async || self.run(script, [json!(self.find(name).await?), option.into()]).await.map(drop)).await
+        eventually(async || self.run(script, [json!(self.find(name).await?), option.into()]).await.map(drop))
+            .await
     }
 
     pub async fn hover(&self, name: &str) -> Result<()> {
@@ -111,8 +117,16 @@ impl Window {
     }
 
     pub async fn drag(&self, from: &str, to: &str) -> Result<()> {
-        let (grab, pull, carry) = (self.towards(from, 0.0).await?, self.towards(from, 8.0).await?, self.towards(to, 0.0).await?);
-        self.pointer(vec![grab, PointerAction::Down { button: MOUSE_BUTTON_LEFT }, pull, carry, PointerAction::Up { button: MOUSE_BUTTON_LEFT }]).await
+        let (grab, pull, carry) =
+            (self.towards(from, 0.0).await?, self.towards(from, 8.0).await?, self.towards(to, 0.0).await?);
+        self.pointer(vec![
+            grab,
+            PointerAction::Down { button: MOUSE_BUTTON_LEFT },
+            pull,
+            carry,
+            PointerAction::Up { button: MOUSE_BUTTON_LEFT },
+        ])
+        .await
     }
 
     async fn towards(&self, name: &str, y: f64) -> Result<PointerAction> {
@@ -120,11 +134,15 @@ impl Window {
     }
 
     async fn pointer(&self, steps: Vec<PointerAction>) -> Result<()> {
-        Ok(self.client.perform_actions(steps.into_iter().fold(MouseActions::new("mouse".into()), MouseActions::then)).await?)
+        Ok(self
+            .client
+            .perform_actions(steps.into_iter().fold(MouseActions::new("mouse".into()), MouseActions::then))
+            .await?)
     }
 
     pub async fn texts(&self, selector: &str) -> Result<Vec<String>> {
-        let script = "return [...document.querySelectorAll(arguments[0])].map((element) => element.innerText)";
+        let script =
+            "return [...document.querySelectorAll(arguments[0])].map((element) => element.innerText)";
         Ok(serde_json::from_value(self.run(script, [selector.into()]).await?)?)
     }
 
@@ -160,7 +178,10 @@ impl Window {
     pub async fn see_first(&self, side: &str, expected: &[&str]) -> Result<()> {
         eventually(async || {
             let titles = self.titles(side).await?;
-            ensure!(titles.iter().take(expected.len()).eq(expected), "{side} begins {titles:?}, not {expected:?}");
+            ensure!(
+                titles.iter().take(expected.len()).eq(expected),
+                "{side} begins {titles:?}, not {expected:?}"
+            );
             Ok(())
         })
         .await
@@ -173,7 +194,18 @@ impl Window {
         eventually(async || {
             // Keys that arrive before it is ready are lost, so it is answered until it goes.
             if dialog().is_ok() {
-                self.desktop.xdotool(&["windowfocus", "--sync", &id, "sleep", "0.4", "key", "ctrl+l", "ctrl+a", "type", &path.to_string_lossy()])?;
+                self.desktop.xdotool(&[
+                    "windowfocus",
+                    "--sync",
+                    &id,
+                    "sleep",
+                    "0.4",
+                    "key",
+                    "ctrl+l",
+                    "ctrl+a",
+                    "type",
+                    &path.to_string_lossy(),
+                ])?;
                 self.desktop.xdotool(&["sleep", "0.4", "key", "Return", "sleep", "0.6"])?;
             }
             ensure!(dialog().is_err(), "the file dialog stays open");

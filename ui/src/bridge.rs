@@ -78,6 +78,12 @@ impl<T: Send + Sync> Loaded<T> {
         self.again.notify();
     }
 
+    /// For as long as the calling component is shown.
+    pub fn reload_every(self, interval: std::time::Duration) {
+        let timer = set_interval_with_handle(move || self.reload(), interval).ok();
+        on_cleanup(move || timer.iter().for_each(IntervalHandle::clear));
+    }
+
     /// A part of the value, or its default while there is none.
     pub fn part<P: Default + PartialEq + Send + Sync + 'static>(
         self,

@@ -35,6 +35,7 @@ fn run(desk: Desk, command: Command) {
         Command::ShowResults => desk.screen.set(Screen::Results),
         Command::ShowRules => desk.screen.set(Screen::Rules),
         Command::ShowCalendar => desk.screen.set(Screen::Calendar),
+        Command::ShowSearches => desk.screen.set(Screen::Searches),
         Command::ShowSetup => desk.screen.set(Screen::Setup),
     }
 }

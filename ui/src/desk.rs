@@ -24,6 +24,7 @@ pub enum Screen {
     Results,
     Rules,
     Calendar,
+    Searches,
     Setup,
 }
 
@@ -51,6 +52,8 @@ pub struct Desk {
     pub visit: RwSignal<Visit>,
     /// The rule in the editor. It runs ahead of `draft` while its edits are on their way.
     pub editing: RwSignal<Option<Rule>>,
+    /// While products are being picked for that rule: the search to begin with.
+    pub picking: RwSignal<Option<String>>,
     pub pending: RwSignal<usize>,
     queue: StoredValue<mpsc::UnboundedSender<LocalBoxFuture<'static, ()>>, LocalStorage>,
 }
@@ -81,6 +84,7 @@ impl Desk {
             sheet: RwSignal::default(),
             visit: RwSignal::default(),
             editing: RwSignal::default(),
+            picking: RwSignal::default(),
             pending: RwSignal::default(),
         }
     }
@@ -107,6 +111,7 @@ impl Desk {
 
     pub fn close(self) {
         self.is_open.set(false);
+        self.send(calls::Close {}, drop);
     }
 
     /// Sends a request that changes the draft, and shows its failure.
@@ -193,13 +198,20 @@ impl Desk {
 
     /// On the results, the new rule is for the search in view.
     pub fn create_rule(self) {
+        self.create_rule_and(|| ());
+    }
+
+    pub fn create_rule_and(self, then: impl FnOnce() + 'static) {
         let scene = self.scene();
         let is_in_view = self.screen.get_untracked() == Screen::Results
             && !(scene.query.trim().is_empty() && scene.facets.is_empty());
         let edit =
             Edit::Create { index: self.catalogue.get_untracked().index, scene: is_in_view.then_some(scene) };
         self.change(calls::EditDraft { edit, burst: None }, move |made| {
-            made.iter().for_each(|id| self.open_rule(id, !is_in_view))
+            if let Some(id) = made {
+                self.open_rule(&id, !is_in_view);
+                then();
+            }
         });
     }
 

@@ -6,6 +6,7 @@ mod commands;
 mod desk;
 mod dom;
 mod drag;
+mod figures;
 mod screens;
 mod widgets;
 

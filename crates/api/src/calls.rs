@@ -47,6 +47,7 @@ calls! {
     Forget { connection: ConnectionId } -> ();
     /// The calls below act on the shop that was opened last.
     Open { connection: ConnectionId } -> Workspace;
+    Close {} -> ();
 
     ChooseIndex { index: IndexName } -> Workspace;
     SetLook { look: Look } -> Workspace;
@@ -73,4 +74,28 @@ calls! {
     Export { format: ExportFormat, only: Option<Vec<RuleId>> } -> Option<Exported>;
     ChooseImport {} -> Option<ImportReport>;
     ApplyImport { mode: ImportMode } -> Draft;
+
+    GetImpact {} -> Impact;
+    /// Real searches of the open index, most frequent first.
+    GetKnownSearches {} -> Vec<String>;
+    /// Blank text goes back to the top searches.
+    SetSearchList { text: String } -> ();
+    ChooseSearchList {} -> Option<()>;
+    /// From 0 to 1.
+    GetProgress { job: Job } -> f64;
+    Cancel { job: Job } -> ();
+
+    GetReport { scope: Scope } -> Report;
+    GetTrend { scope: Scope, query: String } -> Trend;
+    GetSources {} -> Sources;
+    /// Copies what a collector has written to the server since last time.
+    FetchCollected {} -> ();
+    SetListening { on: bool, switch_feature_on: bool } -> ();
+    SetRetention { days: u32 } -> ();
+    RemoveSource { source: SourceId } -> ();
+    ChooseSearchFile {} -> Option<Survey>;
+    SurveySearchFile { mapping: Mapping } -> Survey;
+    ImportSearchFile { mapping: Mapping } -> Source;
+    /// The reply is where it was saved.
+    Save { name: String, attachment: Attachment } -> Option<String>;
 }

@@ -15,6 +15,7 @@ pub enum Command {
     ShowResults,
     ShowRules,
     ShowCalendar,
+    ShowSearches,
     ShowSetup,
 }
 

@@ -1,21 +1,25 @@
 //! The one contract between the screens and the console. Renaming a field breaks the build on both sides.
 
+mod analytics;
 pub mod calls;
 mod command;
 mod connection;
 mod dates;
 mod draft;
 mod error;
+mod impact;
 mod preview;
 mod publish;
 mod shop;
 mod transfer;
 
+pub use analytics::*;
 pub use command::*;
 pub use connection::*;
 pub use dates::*;
 pub use draft::*;
 pub use error::*;
+pub use impact::*;
 pub use preview::*;
 pub use publish::*;
 pub use shop::*;

@@ -47,3 +47,13 @@ pub enum ImportMode {
     Merge,
     Replace,
 }
+
+/// A table or a chart to save.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Attachment {
+    /// The header is the first row.
+    Csv(Vec<Vec<String>>),
+    Svg(String),
+    /// In Base64.
+    Png(String),
+}

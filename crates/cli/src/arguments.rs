@@ -25,6 +25,9 @@ pub enum Command {
     Check(Check),
     /// Print a rule file of any known format as an Endcap rule file
     Convert(Convert),
+    /// Count what shoppers search for
+    #[command(subcommand)]
+    Analytics(crate::analytics::Command),
 }
 
 #[derive(Args)]

@@ -9,6 +9,7 @@ use crate::{output, report};
 
 pub async fn run(command: Command) -> Result<()> {
     match command {
+        Command::Analytics(command) => crate::analytics::run(command).await,
         Command::Convert(convert) => {
             output(&read(&convert.file, convert.index.as_deref())?.sound()?.to_json())
         }
@@ -27,7 +28,7 @@ pub async fn run(command: Command) -> Result<()> {
     }
 }
 
-async fn on_server(connection: &Connection, work: impl AsyncFnOnce(&Server) -> Result<()>) -> Result<()> {
+pub async fn on_server(connection: &Connection, work: impl AsyncFnOnce(&Server) -> Result<()>) -> Result<()> {
     if connection.delivery == Delivery::Gateway {
         return Err(Error::bad_input("This version of Endcap has no gateway. Use --delivery direct."));
     }

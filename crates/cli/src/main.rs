@@ -1,5 +1,6 @@
 //! `endcap-cli`: preview, check, publish and export rule files without a window.
 
+mod analytics;
 mod arguments;
 mod commands;
 mod report;

@@ -7,9 +7,11 @@ mod connect;
 mod desktop;
 mod draft;
 pub mod headless;
+mod impact;
 mod preview;
 mod publish;
 mod review;
+mod searches;
 mod serve;
 mod session;
 mod shop;
@@ -22,8 +24,6 @@ pub use desktop::{Dialogs, FileKind, Keychain};
 pub use endcap_meili::ApiKey;
 pub use serve::Console;
 pub use store::home_folder;
-
-
 
 /// A panic elsewhere leaves these values whole, since each is replaced in one assignment.
 fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {

@@ -1,11 +1,11 @@
 //! The console as the window sees it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use endcap_api::calls::{Call, Request};
 use endcap_api::{
-    ConnectionId, Error, ErrorCode, ExportFormat, Exported, Home, ImportReport, Result, Workspace,
+    Attachment, ConnectionId, Error, ErrorCode, ExportFormat, Exported, Home, Result, Workspace,
 };
 use endcap_rules::model::RuleId;
 use serde_json::Value;
@@ -16,8 +16,13 @@ use crate::lock;
 use crate::session::Session;
 use crate::shop::{Sample, Shop};
 use crate::store::Store;
+use crate::transfer;
 
 const JSON: FileKind = FileKind { name: "Rule files", extensions: &["json", "jsonl", "ndjson"] };
+const SEARCHES: FileKind = FileKind {
+    name: "Tables and logs",
+    extensions: &["csv", "tsv", "txt", "xlsx", "json", "jsonl", "ndjson", "log", "gz"],
+};
 const THEME: &str = "theme";
 
 pub struct Console {
@@ -62,6 +67,7 @@ impl Console {
             Connect { form } => self.connections.connect(form).await,
             Forget { connection } => self.connections.forget(connection).await,
             Open { connection } => self.open(connection).await,
+            Close {} => self.session().map(|_| self.close()),
 
             ChooseIndex { index } => self.session()?.choose_index(index).await,
             SetLook { look } => self.session()?.set_look(look).await,
@@ -82,13 +88,47 @@ impl Console {
             Publish { fingerprint } => self.session()?.publish(&fingerprint).await,
 
             Export { format, only } => self.export(format, only).await,
-            ChooseImport {} => self.choose_import().await,
+            ChooseImport {} => self.with_file("Import rules", JSON, async |session, path| session.read_import(&path).await).await,
             ApplyImport { mode } => self.session()?.apply_import(mode).await,
+
+            GetImpact {} => self.session()?.impact().await,
+            GetKnownSearches {} => self.session()?.known_searches().await,
+            SetSearchList { text } => self.session()?.paste_search_list(text).await,
+            ChooseSearchList {} => self.with_file("Choose a list of searches", SEARCHES, async |session, path| session.read_search_list(&path).await).await,
+            GetProgress { job } => self.session().map(|session| session.progress(job)),
+            Cancel { job } => self.session().map(|session| session.cancel(job)),
+
+            GetReport { scope } => self.session()?.report(scope).await,
+            GetTrend { scope, query } => self.session()?.trend(scope, query).await,
+            GetSources {} => self.session()?.sources().await,
+            FetchCollected {} => self.session()?.fetch_collected().await,
+            SetListening { on, switch_feature_on } => self.session()?.set_listening(on, switch_feature_on).await,
+            SetRetention { days } => self.session()?.set_retention(days).await,
+            RemoveSource { source } => self.session()?.remove_source(source).await,
+            ChooseSearchFile {} => self.with_file("Import searches", SEARCHES, async |session, path| session.choose_search_file(path).await).await,
+            SurveySearchFile { mapping } => self.session()?.survey_search_file(Some(mapping)).await,
+            ImportSearchFile { mapping } => self.session()?.import_search_file(mapping).await,
+            Save { name, attachment } => self.save(&name, attachment).await,
         }
     }
 
     fn session(&self) -> Result<Arc<Session>> {
         lock(&self.session).clone().ok_or_else(|| Error::bad_input("Open a shop first."))
+    }
+
+    /// Also stops its listening.
+    fn close(&self) {
+        lock(&self.session).take();
+    }
+
+    async fn pick(&self, title: &'static str, kind: FileKind) -> Result<Option<PathBuf>> {
+        let dialogs = self.dialogs.clone();
+        blocking(move || dialogs.open(title, kind)).await
+    }
+
+    async fn pick_place(&self, title: &'static str, kind: FileKind, name: String) -> Result<Option<PathBuf>> {
+        let dialogs = self.dialogs.clone();
+        blocking(move || dialogs.save(title, kind, &name)).await
     }
 
     fn home(&self) -> Result<Home> {
@@ -101,10 +141,11 @@ impl Console {
     }
 
     async fn open(&self, id: ConnectionId) -> Result<Workspace> {
+        self.close();
         let saved = self.store.connection(id)?;
-        let shop: Box<dyn Shop> = match id {
-            ConnectionId::SAMPLE => Box::new(Sample::open(self.store.clone()).await?),
-            _ => Box::new(self.connections.client(&saved).await?),
+        let shop: Arc<dyn Shop> = match id {
+            ConnectionId::SAMPLE => Arc::new(Sample::open(self.store.clone()).await?),
+            _ => Arc::new(self.connections.client(&saved).await?),
         };
         let session = Arc::new(Session::open(saved.connection, shop, self.store.clone()).await?);
         *lock(&self.session) = Some(session.clone());
@@ -112,18 +153,30 @@ impl Console {
     }
 
     async fn export(&self, format: ExportFormat, only: Option<Vec<RuleId>>) -> Result<Option<Exported>> {
-        let (session, dialogs) = (self.session()?, self.dialogs.clone());
-        let name = session.export_name(format);
-        let Some(path) = blocking(move || dialogs.save("Export rules", JSON, &name)).await? else {
+        let session = self.session()?;
+        let Some(path) = self.pick_place("Export rules", JSON, session.export_name(format)).await? else {
             return Ok(None);
         };
         session.export(&path, format, only).await.map(Some)
     }
 
-    async fn choose_import(&self) -> Result<Option<ImportReport>> {
-        let (session, dialogs) = (self.session()?, self.dialogs.clone());
-        let Some(path) = blocking(move || dialogs.open("Import rules", JSON)).await? else { return Ok(None) };
-        session.read_import(&path).await.map(Some)
+    async fn save(&self, name: &str, attachment: Attachment) -> Result<Option<String>> {
+        let (kind, bytes) = transfer::attachment(attachment)?;
+        let name = format!("{}.{}", endcap_rules::wording::slug(name), kind.extensions[0]);
+        let Some(path) = self.pick_place("Save as", kind, name).await? else { return Ok(None) };
+        transfer::write_file(&path, &bytes).map(|()| Some(path.display().to_string()))
+    }
+
+    /// Nothing is done if the dialog is cancelled.
+    async fn with_file<T, F: Future<Output = Result<T>>>(
+        &self,
+        title: &'static str,
+        kind: FileKind,
+        work: impl FnOnce(Arc<Session>, PathBuf) -> F,
+    ) -> Result<Option<T>> {
+        let session = self.session()?;
+        let Some(path) = self.pick(title, kind).await? else { return Ok(None) };
+        work(session, path).await.map(Some)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use chrono::{DateTime, Utc};
 use endcap_api::{Error, ErrorCode, Result};
 use endcap_meili::{Document, Index, Settings};
 use endcap_rules::deliver::{CONTENT_INDEX, Content, Target};
@@ -32,7 +33,8 @@ pub(crate) struct Snapshot {
 /// What Endcap last published to a server. It lives on that server, for every desktop to read.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Record {
-    pub revision: u64,
+    /// When each publish was, oldest first.
+    pub published: Vec<DateTime<Utc>>,
     pub set: RuleSet,
     /// The native rules that Endcap may change or delete, and the rule that each stands for.
     pub owned: BTreeMap<Uid, RuleId>,

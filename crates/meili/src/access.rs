@@ -23,6 +23,7 @@ pub enum Permission {
     WriteSettings,
     WriteDocuments,
     DeleteDocuments,
+    ReadLog,
 }
 
 use Permission::*;
@@ -32,6 +33,17 @@ impl Permission {
         [Search, Version, ListIndexes, ReadSettings, ReadDocuments, ReadRules, ReadFeatures];
     pub const TO_PUBLISH: [Self; 7] =
         [WriteRules, DeleteRules, ReadTasks, CreateIndexes, WriteSettings, WriteDocuments, DeleteDocuments];
+
+    pub const TO_COLLECT: [Self; 8] = [
+        ReadLog,
+        ReadSettings,
+        ReadDocuments,
+        ReadTasks,
+        CreateIndexes,
+        WriteSettings,
+        WriteDocuments,
+        DeleteDocuments,
+    ];
 
     /// Its name among a key's `actions`.
     pub fn action(self) -> &'static str {
@@ -54,6 +66,7 @@ impl Permission {
             DeleteRules => {
                 ("dynamicSearchRules.delete", Method::DELETE, &["dynamic-search-rules", "not a uid"])
             }
+            ReadLog => ("metrics.get", Method::POST, &["logs", "stream"]),
             ReadTasks => ("tasks.get", Method::GET, &["tasks", "0"]),
             CreateIndexes => ("indexes.create", Method::POST, &["indexes"]),
             WriteSettings => ("settings.update", Method::PATCH, &["indexes", STATE, "settings"]),

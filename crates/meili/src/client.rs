@@ -105,7 +105,10 @@ impl Client {
 }
 
 pub(crate) async fn send<T: DeserializeOwned>(request: RequestBuilder) -> Result<T, Error> {
-    let response = request.send().await?;
+    read(request.send().await?).await
+}
+
+pub(crate) async fn read<T: DeserializeOwned>(response: reqwest::Response) -> Result<T, Error> {
     let (status, moved_to) = (response.status(), response.headers().get("location").cloned());
     let body = response.bytes().await?;
     let unexpected = |detail: String| Error::Unexpected { status: status.as_u16(), detail };

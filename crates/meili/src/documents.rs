@@ -70,6 +70,11 @@ impl Client {
         self.fetch_page(index, &json!({"limit": limit})).await
     }
 
+    /// Some fields of every document.
+    pub async fn outline(&self, index: &IndexName, fields: &[&str]) -> Result<Vec<Document>, Error> {
+        self.fetch_page(index, &json!({"limit": 1_000_000, "fields": fields})).await
+    }
+
     async fn fetch_page(&self, index: &IndexName, body: &Value) -> Result<Vec<Document>, Error> {
         let request =
             self.request(Method::POST, &["indexes", index.as_str(), "documents", "fetch"]).json(body);

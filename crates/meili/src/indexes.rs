@@ -67,6 +67,17 @@ pub struct SettingsPatch {
     pub language: Language,
 }
 
+impl SettingsPatch {
+    /// A search key then sees only ids. The documents API still gives whole documents, and refuses that key.
+    pub fn private() -> Self {
+        Self {
+            displayed_attributes: vec!["id".into()],
+            searchable_attributes: vec!["id".into()],
+            language: Language::default(),
+        }
+    }
+}
+
 impl Settings {
     pub fn with_filterable(fields: &[&str]) -> Self {
         Self {

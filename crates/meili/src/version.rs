@@ -37,6 +37,10 @@ impl Version {
         Abilities::of_meilisearch(self.generation(), legacy_search)
     }
 
+    pub fn logs_multi_search(self, legacy_search: bool) -> bool {
+        legacy_search || !(47..=50).contains(&self.generation())
+    }
+
     /// Whether Endcap's live suite has been run against this minor version.
     pub fn is_tested(self) -> bool {
         matches!(self.generation(), 49 | 51)

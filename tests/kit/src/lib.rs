@@ -6,6 +6,11 @@ pub mod server;
 pub mod suite;
 
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+
+const PATIENCE: Duration = Duration::from_secs(45);
 
 /// A path within the checkout.
 pub fn in_repository(path: &str) -> PathBuf {
@@ -27,5 +32,16 @@ impl Drop for Process {
     fn drop(&mut self) {
         let _ = self.0.kill();
         let _ = self.0.wait();
+    }
+}
+
+/// Tries until it works, and reports the last failure.
+pub async fn eventually<T>(attempt: impl AsyncFn() -> Result<T>) -> Result<T> {
+    let began = Instant::now();
+    loop {
+        match attempt().await {
+            Err(_) if began.elapsed() < PATIENCE => tokio::time::sleep(Duration::from_millis(60)).await,
+            outcome => return outcome,
+        }
     }
 }

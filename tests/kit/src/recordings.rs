@@ -16,11 +16,12 @@ pub fn shop() -> &'static Value {
     &SHOP
 }
 
-pub fn lines(version: &str, kind: &str) -> Vec<Value> {
+pub fn text(version: &str, kind: &str) -> String {
     read(&format!("v{version}/{kind}.jsonl"))
-        .lines()
-        .map(|line| serde_json::from_str(line).expect("JSON"))
-        .collect()
+}
+
+pub fn lines(version: &str, kind: &str) -> Vec<Value> {
+    text(version, kind).lines().map(|line| serde_json::from_str(line).expect("JSON")).collect()
 }
 
 pub fn exchange(version: &str, name: &str) -> Value {

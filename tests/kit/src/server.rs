@@ -56,29 +56,27 @@ pub struct Server {
     pub binary: Binary,
     http: reqwest::Client,
     _process: Process,
-    _folder: TempDir,
+    folder: TempDir,
 }
 
 impl Server {
     /// An empty server, with rules still switched off.
     pub async fn start(binary: &Binary) -> Result<Self> {
+        Self::start_with(binary, &["--log-level", "OFF"]).await
+    }
+
+    /// What the server logs with these arguments is in `log_file`.
+    pub async fn start_with(binary: &Binary, arguments: &[&str]) -> Result<Self> {
         let (folder, address) = (tempfile::tempdir()?, format!("127.0.0.1:{}", crate::free_port()));
         let child = Command::new(&binary.path)
-            .args([
-                "--no-analytics",
-                "--master-key",
-                MASTER_KEY,
-                "--http-addr",
-                &address,
-                "--log-level",
-                "OFF",
-            ])
+            .args(["--no-analytics", "--master-key", MASTER_KEY, "--http-addr", &address])
+            .args(arguments)
             .current_dir(folder.path())
             .stdout(Stdio::null())
-            .stderr(Stdio::null())
+            .stderr(std::fs::File::create(folder.path().join("log"))?)
             .spawn()?;
         let (url, http) = (format!("http://{address}"), reqwest::Client::builder().no_proxy().build()?);
-        let server = Self { url, binary: binary.clone(), http, _process: Process(child), _folder: folder };
+        let server = Self { url, binary: binary.clone(), http, _process: Process(child), folder };
         let began = Instant::now();
         while server.get("/health").await.is_err() {
             ensure!(began.elapsed() < PATIENCE, "Meilisearch {} did not start", binary.version);
@@ -106,6 +104,10 @@ impl Server {
         self.send("POST", &format!("/indexes/{index}/documents?primaryKey={primary_key}"), documents.clone())
             .await
             .map(drop)
+    }
+
+    pub fn log_file(&self) -> PathBuf {
+        self.folder.path().join("log")
     }
 
     pub async fn get(&self, path: &str) -> Result<Value> {

@@ -1,6 +1,7 @@
 //! Endcap's claims about Meilisearch, put to real servers.
 
 mod honesty;
+mod listening;
 mod publishing;
 mod random;
 mod storefront;
@@ -10,6 +11,7 @@ use endcap_testkit::suite::Suite;
 pub fn register(suite: &mut Suite) {
     random::register(suite);
     honesty::register(suite);
+    listening::register(suite);
     publishing::register(suite);
     storefront::register(suite);
 }

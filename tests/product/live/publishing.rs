@@ -21,17 +21,30 @@ async fn first_hit(server: &Server, query: &str) -> Result<Option<String>> {
 async fn only_what_changed_is_written(binary: Binary) -> Result<()> {
     let server = Server::with_shop(&binary).await?;
     let cli = Cli::on(&server)?;
-    let mut rules: Vec<_> = ["a", "b", "c", "d"].map(|id| rule(id, binary.containment(), &[id], json!([pin("p1", 1), {"type": "banner", "title": id}]))).into();
+    let mut rules: Vec<_> = ["a", "b", "c", "d"]
+        .map(|id| {
+            rule(id, binary.containment(), &[id], json!([pin("p1", 1), {"type": "banner", "title": id}]))
+        })
+        .into();
     cli.set_rules(&json!(rules))?;
     cli.publish()?;
     let (before, tasks) = (server.rules().await?, server.get("/tasks").await?["total"].as_u64().unwrap());
-    assert_eq!((&cli.publish()?["published"], server.get("/tasks").await?["total"].as_u64()), (&json!(false), Some(tasks)));
+    assert_eq!(
+        (&cli.publish()?["published"], server.get("/tasks").await?["total"].as_u64()),
+        (&json!(false), Some(tasks))
+    );
 
     rules.rotate_right(1);
     rules[1]["actions"][1]["title"] = "New title".into();
     cli.set_rules(&json!(rules))?;
     cli.publish()?;
-    let rewritten: Vec<_> = server.rules().await?.into_iter().filter(|rule| !before.contains(rule)).map(|rule| rule["description"].clone()).collect();
+    let rewritten: Vec<_> = server
+        .rules()
+        .await?
+        .into_iter()
+        .filter(|rule| !before.contains(rule))
+        .map(|rule| rule["description"].clone())
+        .collect();
     assert_eq!(rewritten, ["d"]);
     let content = server.get("/tasks?indexUids=endcap_content&limit=1").await?;
     assert_eq!(content["results"][0]["details"]["receivedDocuments"], 1);
@@ -46,7 +59,13 @@ async fn whole_days_start_and_end_on_the_right_day(binary: Binary) -> Result<()>
         tokio::time::sleep(std::time::Duration::from_secs(1)).await;
     }
     let day = |n| Utc::now().date_naive() - Days::new(2) + Days::new(n);
-    let cases = [("qqyesterday", 1, 2, false), ("qqtoday", 2, 3, true), ("qqtomorrow", 3, 4, false), ("qqlastday", 0, 3, true), ("qqfirstday", 2, 5, true)];
+    let cases = [
+        ("qqyesterday", 1, 2, false),
+        ("qqtoday", 2, 3, true),
+        ("qqtomorrow", 3, 4, false),
+        ("qqlastday", 0, 3, true),
+        ("qqfirstday", 2, 5, true),
+    ];
     let dated = |&(word, start, end, _): &(&str, u64, u64, bool)| {
         let mut rule = rule(word, binary.containment(), &[word], json!([pin("p1", 1)]));
         rule["when"]["window"] = json!({"start": day(start), "end": day(end), "zone": "UTC"});
@@ -56,17 +75,30 @@ async fn whole_days_start_and_end_on_the_right_day(binary: Binary) -> Result<()>
     let previews = cases.map(|case| cli.preview(case.0, &[]));
     cli.publish()?;
     for ((word, .., fires), preview) in cases.into_iter().zip(previews) {
-        assert_eq!((first_hit(&server, word).await?.is_some(), preview?["ids"] == json!(["p1"])), (fires, fires), "{word}");
+        assert_eq!(
+            (first_hit(&server, word).await?.is_some(), preview?["ids"] == json!(["p1"])),
+            (fires, fires),
+            "{word}"
+        );
     }
 
     let mut sydney = dated(&cases[0]);
-    sydney["when"]["window"] = json!({"start": "2077-01-26", "end": "2077-01-27", "zone": "Australia/Sydney"});
+    sydney["when"]["window"] =
+        json!({"start": "2077-01-26", "end": "2077-01-27", "zone": "Australia/Sydney"});
     cli.set_rules(&json!([sydney]))?;
     let notes = cli.publish()?["steps"][0]["notes"].to_string();
     let stored = server.rules().await?[0]["conditions"].to_string();
     match binary.minor() {
-        ..50 => assert!(stored.contains("2077-01-25T13:00:00Z") && stored.contains("2077-01-26T12:59:59.999Z"), "{stored}"),
-        _ => assert!(notes.contains("starts at 11:00 on 26 January 2077 and ends at 11:00 on 27 January 2077, Sydney time"), "{notes}"),
+        ..50 => assert!(
+            stored.contains("2077-01-25T13:00:00Z") && stored.contains("2077-01-26T12:59:59.999Z"),
+            "{stored}"
+        ),
+        _ => assert!(
+            notes.contains(
+                "starts at 11:00 on 26 January 2077 and ends at 11:00 on 27 January 2077, Sydney time"
+            ),
+            "{notes}"
+        ),
     }
     Ok(())
 }
@@ -80,7 +112,10 @@ async fn outside_changes_are_shown_and_respected(binary: Binary) -> Result<()> {
     server.send("DELETE", &format!("/dynamic-search-rules/{uid}"), Value::Null).await?;
     server.pin_by_hand("endcap-y", 1, "mug", "p1", 0).await?;
 
-    assert_eq!((desk.steps().await?, desk.draft().await?.outside[0].label.as_str()), (vec!["Restore “shoes”".to_owned()], "endcap-y"));
+    assert_eq!(
+        (desk.steps().await?, desk.draft().await?.outside[0].label.as_str()),
+        (vec!["Restore “shoes”".to_owned()], "endcap-y")
+    );
     desk.publish().await?;
     assert_eq!(first_hit(&server, "shoes").await?.as_deref(), Some("p20"));
     desk.set_rules(json!([])).await?;
@@ -109,7 +144,8 @@ async fn a_search_key_cannot_read_the_record(binary: Binary) -> Result<()> {
     cli.publish()?;
     let key = server.key(&["search"]).await?;
     let search = async |body| server.send_as(&key, "POST", "/indexes/endcap_state/search", body).await;
-    let everything = search(json!({"attributesToRetrieve": ["*", "data"], "attributesToHighlight": ["data"]})).await?;
+    let everything =
+        search(json!({"attributesToRetrieve": ["*", "data"], "attributesToHighlight": ["data"]})).await?;
     assert!(everything["hits"][0]["id"].is_string() && !everything.to_string().contains("secret"));
     assert_eq!(search(json!({"q": "secret"})).await?["hits"], json!([]));
     assert!(server.send_as(&key, "GET", "/indexes/endcap_state/documents", Value::Null).await.is_err());

@@ -34,7 +34,18 @@ fn recorded_shop() -> Shop {
     Shop {
         ids: hit_ids(&json!({"hits": recordings::shop()["documents"]}), "id"),
         phrases: &["shoes", "red", "red shoes", "trail", "mug", "boots"],
-        searches: &["", "shoes", "red shoes", "Red trail shoes", "shoes for the trail", "mug", "shoes -red", "hiking boots", "shoez", "zzzz boots"],
+        searches: &[
+            "",
+            "shoes",
+            "red shoes",
+            "Red trail shoes",
+            "shoes for the trail",
+            "mug",
+            "shoes -red",
+            "hiking boots",
+            "shoez",
+            "zzzz boots",
+        ],
         filters: &["colour = blue", "in_stock = true", "price > 60 OR brand = Alder"],
     }
 }
@@ -57,14 +68,36 @@ async fn previews_come_true_on_menswear(binary: Binary) -> Result<()> {
     let settings = json!({"searchableAttributes": ["name", "designerName", "categories"], "stopWords": ["and"],
                           "filterableAttributes": ["colour", "sizes", "designerName"], "sortableAttributes": ["price"]});
     server.load("shop", "id", &settings, &documents).await?;
-    let searches = &["", "shirt", "polo shirt", "Gucci cotton shirt", "wool and cashmere", "leather jacket", "t-shirt", "jaket", "slim-fit wool"];
+    let searches = &[
+        "",
+        "shirt",
+        "polo shirt",
+        "Gucci cotton shirt",
+        "wool and cashmere",
+        "leather jacket",
+        "t-shirt",
+        "jaket",
+        "slim-fit wool",
+    ];
     // Products that these searches find, so that pins both move results and add to them.
     let mut ids = Vec::new();
     for q in searches {
-        ids.extend(hit_ids(&server.search("shop", json!({"q": q, "limit": 40})).await?, "id").into_iter().step_by(4));
+        ids.extend(
+            hit_ids(&server.search("shop", json!({"q": q, "limit": 40})).await?, "id").into_iter().step_by(4),
+        );
     }
     let filters = &["colour = Black", "sizes IN [M, L]", "designerName != GUCCI"];
-    rehearse(&server, &Shop { ids, phrases: &["shirt", "polo shirt", "wool", "gucci", "jacket", "t-shirt"], searches, filters }, 3).await
+    rehearse(
+        &server,
+        &Shop {
+            ids,
+            phrases: &["shirt", "polo shirt", "wool", "gucci", "jacket", "t-shirt"],
+            searches,
+            filters,
+        },
+        3,
+    )
+    .await
 }
 
 /// Odd rounds only add and move pins, so their previews must be exact. Even rounds start afresh.
@@ -104,14 +137,26 @@ async fn rehearse(server: &Server, shop: &Shop, seed: u64) -> Result<()> {
             }
         }
     }
-    eprintln!("{}, seed {seed}: {exact} of {} previews were exact and came true; {changed} of them changed the page", server.binary.version, ROUNDS * SEARCHES);
+    eprintln!(
+        "{}, seed {seed}: {exact} of {} previews were exact and came true; {changed} of them changed the page",
+        server.binary.version,
+        ROUNDS * SEARCHES
+    );
     ensure!(changed >= ROUNDS * SEARCHES / 8, "only {changed} previews changed anything");
     Ok(())
 }
 
 fn random_rule(id: &str, kind: &str, shop: &Shop, rng: &mut Rng) -> Value {
-    let products = rng.choose_multiple(shop.ids.iter().map(String::as_str).chain(["gone"]).collect::<std::collections::BTreeSet<_>>(), 5);
-    let mut made = rule(id, kind, &rng.choose_multiple(shop.phrases.iter().copied(), 2), products[rng.usize(..5)..].iter().map(|id| pin(id, 1)).collect());
+    let products = rng.choose_multiple(
+        shop.ids.iter().map(String::as_str).chain(["gone"]).collect::<std::collections::BTreeSet<_>>(),
+        5,
+    );
+    let mut made = rule(
+        id,
+        kind,
+        &rng.choose_multiple(shop.phrases.iter().copied(), 2),
+        products[rng.usize(..5)..].iter().map(|id| pin(id, 1)).collect(),
+    );
     move_pins(&mut made, rng);
     let day = |offset: u64| Utc::now().date_naive() - Days::new(5) + Days::new(offset);
     match rng.u8(..10) {
@@ -122,7 +167,8 @@ fn random_rule(id: &str, kind: &str, shop: &Shop, rng: &mut Rng) -> Value {
         4 | 5 => {
             // Days away from now, so that midnight cannot pass between the preview and the search.
             let (start, end) = [(0, 2), (2, 9), (9, 12)][rng.usize(..3)];
-            made["when"]["window"] = json!({"start": day(start), "end": day(end), "zone": "Australia/Sydney"});
+            made["when"]["window"] =
+                json!({"start": day(start), "end": day(end), "zone": "Australia/Sydney"});
         }
         _ => {}
     }
@@ -132,7 +178,12 @@ fn random_rule(id: &str, kind: &str, shop: &Shop, rng: &mut Rng) -> Value {
 fn move_pins(rule: &mut Value, rng: &mut Rng) {
     let mut positions = [1, 2, 3, 4, 5, 7, 9, 12, 21, 33];
     rng.shuffle(&mut positions);
-    rule["actions"].as_array_mut().unwrap().iter_mut().zip(positions).for_each(|(pin, position)| pin["position"] = position.into());
+    rule["actions"]
+        .as_array_mut()
+        .unwrap()
+        .iter_mut()
+        .zip(positions)
+        .for_each(|(pin, position)| pin["position"] = position.into());
 }
 
 fn random_search(shop: &Shop, rng: &mut Rng) -> Value {
@@ -159,12 +210,40 @@ fn preview(cli: &Cli, search: &Value) -> Result<Value> {
 /// The preview checks its reading of the live rules against the server, so a misread search would raise a caveat.
 async fn odd_searches_fire_the_rules_foreseen(binary: Binary) -> Result<()> {
     let server = Server::with_shop(&binary).await?;
-    server.send("PATCH", "/indexes/shop/settings", json!({"nonSeparatorTokens": ["#"], "separatorTokens": ["§"], "dictionary": ["J. R."]})).await?;
+    server
+        .send(
+            "PATCH",
+            "/indexes/shop/settings",
+            json!({"nonSeparatorTokens": ["#"], "separatorTokens": ["§"], "dictionary": ["J. R."]}),
+        )
+        .await?;
     for (n, phrase) in ["red", "the", "red shoes", "café", "j", "c#", "for red"].into_iter().enumerate() {
         server.pin_by_hand(&format!("r{n}"), n as u64, phrase, &format!("p{n}"), n as u32).await?;
     }
     let (desk, mut rng) = (Desk::on(&server).await?, Rng::with_seed(4));
-    let parts = ["red", "Red", "shoes", "the", "The", "for", "café", "cafe\u{301}", "c#", "J. R.", "\"", "\"", "-", " -", ". ", ",", "§", " ", " ", " ", " "];
+    let parts = [
+        "red",
+        "Red",
+        "shoes",
+        "the",
+        "The",
+        "for",
+        "café",
+        "cafe\u{301}",
+        "c#",
+        "J. R.",
+        "\"",
+        "\"",
+        "-",
+        " -",
+        ". ",
+        ",",
+        "§",
+        " ",
+        " ",
+        " ",
+        " ",
+    ];
     let mut fired = 0;
     for _ in 0..250 {
         let query: String = (0..rng.usize(1..9)).map(|_| parts[rng.usize(..parts.len())]).collect();

@@ -15,7 +15,10 @@ pub fn register(suite: &mut Suite) {
 }
 
 fn run_snippet(server: &Server, key: &str, visits: Value) -> Result<Vec<Value>> {
-    let output = Command::new("node").arg(in_repository("tests/js/storefront.js")).args([&server.url, key, &visits.to_string()]).output();
+    let output = Command::new("node")
+        .arg(in_repository("tests/js/storefront.js"))
+        .args([&server.url, key, &visits.to_string()])
+        .output();
     let output = output.context("running node, which scripts/test installs")?;
     ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     Ok(serde_json::from_slice(&output.stdout)?)
@@ -30,11 +33,18 @@ async fn the_snippet_shows_what_the_preview_showed(binary: Binary) -> Result<()>
         rule("red", kind, &["red"], json!([banner("Red")])),
         json!({"id": "home", "when": {"query": {"match": "empty"}}, "actions": [banner("Welcome")]}),
         json!({"id": "elsewhere", "index": "blog", "actions": [banner("Blog")]}),
-        rule("tires", "exact", &["Tires", "the café", "for the"], json!([{"type": "redirect", "url": "/go?x=1#top", "carryQuery": true}])),
+        rule(
+            "tires",
+            "exact",
+            &["Tires", "the café", "for the"],
+            json!([{"type": "redirect", "url": "/go?x=1#top", "carryQuery": true}]),
+        ),
         rule("cart", kind, &["cart", "tires"], json!([{"type": "redirect", "url": "/cart"}])),
     ];
     let has_categories = binary.minor() >= 51;
-    rules.extend(has_categories.then(|| json!({"id": "kitchen", "when": {"facets": {"category": "Kitchen"}}, "actions": [banner("Cook")]})));
+    rules.extend(has_categories.then(
+        || json!({"id": "kitchen", "when": {"facets": {"category": "Kitchen"}}, "actions": [banner("Cook")]}),
+    ));
     cli.set_rules(&json!(rules))?;
 
     let cases = [
@@ -43,7 +53,12 @@ async fn the_snippet_shows_what_the_preview_showed(binary: Binary) -> Result<()>
         ("mug", json!([]), Value::Null),
         (" TIRES ", json!([]), json!("/go?x=1&q=TIRES#top")),
         ("The  Café", json!([]), json!("/go?x=1&q=The++Caf%C3%A9#top")),
-        ("for the ", json!([]), json!("/go?x=1&q=for+the#top")),
+        // From 1.50 a search of nothing but stop words counts as empty.
+        (
+            "for the ",
+            if kind == "words" { json!(["Welcome"]) } else { json!([]) },
+            json!("/go?x=1&q=for+the#top"),
+        ),
         ("cart", json!([]), json!("/cart")),
         ("cartridge", json!([]), Value::Null),
     ];
@@ -53,9 +68,17 @@ async fn the_snippet_shows_what_the_preview_showed(binary: Binary) -> Result<()>
 
     let previews = cases.iter().map(|case| cli.preview(case.0, &[])).collect::<Result<Vec<_>>>()?;
     cli.publish()?;
-    let field = |answer: &Value, name: &str| answer["banners"].as_array().unwrap().iter().map(|banner| banner[name].clone()).collect::<Value>();
-    for (((query, titles, redirect), preview), real) in cases.iter().zip(&previews).zip(run_snippet(&server, &key, visits)?) {
-        assert_eq!((&field(&real, "title"), &real["redirect"], &preview["redirect"]), (titles, redirect, redirect), "{query:?}");
+    let field = |answer: &Value, name: &str| {
+        answer["banners"].as_array().unwrap().iter().map(|banner| banner[name].clone()).collect::<Value>()
+    };
+    for (((query, titles, redirect), preview), real) in
+        cases.iter().zip(&previews).zip(run_snippet(&server, &key, visits)?)
+    {
+        assert_eq!(
+            (&field(&real, "title"), &real["redirect"], &preview["redirect"]),
+            (titles, redirect, redirect),
+            "{query:?}"
+        );
         for name in ["title", "text", "image", "link", "button", "placement", "tone"] {
             assert_eq!(field(preview, name), field(&real, name));
         }
@@ -65,7 +88,10 @@ async fn the_snippet_shows_what_the_preview_showed(binary: Binary) -> Result<()>
     if has_categories {
         let visit = json!([[{"indexUid": "shop", "q": "mug", "filter": "category = Kitchen"}, {"category": ["kitchen"]}]]);
         assert_eq!(field(&run_snippet(&server, &key, visit)?[0], "title"), json!(["Cook"]));
-        assert_eq!(field(&cli.preview("mug", &["--filter", "category = Kitchen"])?, "title"), json!(["Cook"]));
+        assert_eq!(
+            field(&cli.preview("mug", &["--filter", "category = Kitchen"])?, "title"),
+            json!(["Cook"])
+        );
     }
     Ok(())
 }

@@ -15,7 +15,12 @@ pub struct Cli {
 
 impl Cli {
     pub fn at(url: &str) -> Result<Self> {
-        Ok(Self { folder: tempfile::tempdir()?, url: url.into(), key: MASTER_KEY.into(), index: "shop".into() })
+        Ok(Self {
+            folder: tempfile::tempdir()?,
+            url: url.into(),
+            key: MASTER_KEY.into(),
+            index: "shop".into(),
+        })
     }
 
     pub fn on(server: &Server) -> Result<Self> {
@@ -31,10 +36,18 @@ impl Cli {
         self.write("rules.json", super::rule_file(rules.clone()).to_string())
     }
 
-    pub fn run(&self, arguments: &[&str]) -> Result<Output> {
+    pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_endcap-cli"));
-        command.args(arguments).current_dir(&self.folder).env("MEILI_API_KEY", &self.key).env("ENDCAP_HOME", self.folder.path());
-        Ok(command.output()?)
+        command
+            .args(arguments)
+            .current_dir(&self.folder)
+            .env("MEILI_API_KEY", &self.key)
+            .env("ENDCAP_HOME", self.folder.path());
+        command
+    }
+
+    pub fn run(&self, arguments: &[&str]) -> Result<Output> {
+        Ok(self.command(arguments).output()?)
     }
 
     pub fn json(&self, arguments: &[&str]) -> Result<Value> {
@@ -51,7 +64,8 @@ impl Cli {
     }
 
     pub fn with_rules<'a>(&'a self, command: &'a str, more: &[&'a str]) -> Vec<&'a str> {
-        [&[command, "--url", &self.url, "--index", &self.index, "--rules", "rules.json", "--json"], more].concat()
+        [&[command, "--url", &self.url, "--index", &self.index, "--rules", "rules.json", "--json"], more]
+            .concat()
     }
 
     pub fn preview(&self, query: &str, more: &[&str]) -> Result<Value> {

@@ -4,7 +4,10 @@ use std::sync::{Arc, Mutex};
 
 use anyhow::{Context, Result};
 use endcap_api::calls::{self, Call};
-use endcap_api::{Comparison, ConnectionForm, ConnectionId, Consent, Draft, Error, ErrorCode, ImportMode, ImportReport, Readiness, Visit};
+use endcap_api::{
+    Comparison, ConnectionForm, ConnectionId, Consent, Draft, Error, ErrorCode, ImportMode, ImportReport,
+    Readiness, Visit,
+};
 use endcap_console::{ApiKey, Console, Dialogs, FileKind, Keychain};
 use endcap_rules::edit::Edit;
 use endcap_testkit::server::{MASTER_KEY, Server};
@@ -23,7 +26,12 @@ pub struct MemoryKeychain(pub Mutex<Option<HashMap<String, ApiKey>>>);
 
 impl MemoryKeychain {
     fn with<T>(&self, action: impl FnOnce(&mut HashMap<String, ApiKey>) -> T) -> Result<T, Error> {
-        self.0.lock().unwrap().as_mut().map(action).ok_or_else(|| Error::new(ErrorCode::NoKeychain, "no keychain"))
+        self.0
+            .lock()
+            .unwrap()
+            .as_mut()
+            .map(action)
+            .ok_or_else(|| Error::new(ErrorCode::NoKeychain, "no keychain"))
     }
 }
 
@@ -56,12 +64,19 @@ impl Dialogs for Always {
 
 impl Desk {
     pub fn new() -> Result<Self> {
-        Self::start(Arc::new(tempfile::tempdir()?), Arc::new(MemoryKeychain(Mutex::new(Some(HashMap::new())))))
+        Self::start(
+            Arc::new(tempfile::tempdir()?),
+            Arc::new(MemoryKeychain(Mutex::new(Some(HashMap::new())))),
+        )
     }
 
     pub fn start(folder: Arc<TempDir>, keychain: Arc<MemoryKeychain>) -> Result<Self> {
         let dialogs = Arc::new(Always(folder.path().join("chosen")));
-        Ok(Self { console: Console::new(&folder.path().join("home"), keychain.clone(), dialogs, false)?, folder, keychain })
+        Ok(Self {
+            console: Console::new(&folder.path().join("home"), keychain.clone(), dialogs, false)?,
+            folder,
+            keychain,
+        })
     }
 
     /// The console has no shutdown step, so to it this is the same as a crash.
@@ -91,7 +106,12 @@ impl Desk {
     }
 
     pub async fn connect(&self, address: &str, key: &str, consents: &[Consent]) -> Result<Readiness> {
-        let form = ConnectionForm { address: address.into(), key: key.into(), consents: consents.into(), ..Default::default() };
+        let form = ConnectionForm {
+            address: address.into(),
+            key: key.into(),
+            consents: consents.into(),
+            ..Default::default()
+        };
         Ok(self.call(calls::Connect { form }).await?)
     }
 
@@ -113,14 +133,24 @@ impl Desk {
         self.folder.path().join("chosen")
     }
 
-    pub async fn import(&self, contents: impl AsRef<[u8]>, mode: ImportMode) -> Result<(ImportReport, Draft)> {
+    pub async fn import(
+        &self,
+        contents: impl AsRef<[u8]>,
+        mode: ImportMode,
+    ) -> Result<(ImportReport, Draft)> {
         std::fs::write(self.chosen(), contents)?;
         let report = self.call(calls::ChooseImport {}).await?.context("cancelled")?;
         Ok((report, self.call(calls::ApplyImport { mode }).await?))
     }
 
     pub async fn set_rules(&self, rules: Value) -> Result<Draft> {
-        Ok(self.import(super::rule_file(rules).to_string(), ImportMode::Replace).await?.1)
+        Ok(self
+            .import(
+                serde_json::json!({"format": "endcap-rules", "version": 1, "rules": rules}).to_string(),
+                ImportMode::Replace,
+            )
+            .await?
+            .1)
     }
 
     pub async fn visit(&self, visit: Visit) -> Result<Comparison> {
@@ -133,7 +163,13 @@ impl Desk {
 
     /// Each step of the plan as its verb and subject.
     pub async fn steps(&self) -> Result<Vec<String>> {
-        Ok(self.call(calls::GetPlan {}).await?.steps.iter().map(|step| format!("{} {}", step.verb.word(), step.subject)).collect())
+        Ok(self
+            .call(calls::GetPlan {})
+            .await?
+            .steps
+            .iter()
+            .map(|step| format!("{} {}", step.verb.word(), step.subject))
+            .collect())
     }
 
     pub async fn publish(&self) -> Result<Draft> {

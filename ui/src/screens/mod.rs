@@ -7,6 +7,7 @@ mod home;
 mod publish;
 mod results;
 mod rules;
+mod searches;
 mod setup;
 mod transfer;
 

@@ -8,6 +8,7 @@ mod icon;
 mod menu;
 mod notice;
 mod product;
+mod progress;
 mod toast;
 
 pub use chips::Chips;
@@ -18,4 +19,5 @@ pub use icon::{Glyph, Icon, IconButton};
 pub use menu::{Item, MenuButton, Menus, OpenMenu};
 pub use notice::{Empty, Failure, FindingNotice, FixButton, Loading, Notice, Pill, StatusPill, Tone};
 pub use product::{CardBody, Picture, ProductRow};
+pub use progress::{JobProgress, cancel_job};
 pub use toast::{ToastArea, Toasts};

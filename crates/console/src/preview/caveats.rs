@@ -30,6 +30,7 @@ pub(super) fn of(
         list.add(Doubt::Content, "The server's live banners or redirects are not what its rules should give, so the draft's may be off too.");
     }
     list.unknown_firing();
+    list.backslashes();
     list.ties();
     if !reckoning.trial.leaves_products_alone() {
         list.unpinned(title);
@@ -121,6 +122,21 @@ impl Caveats<'_> {
             || trial.settings.has_special_locale() && !trial.query.terms().is_empty() && has_phrase(|_| true);
         if trial.stage.target.abilities.containment == Match::Words && splits_differently {
             self.add(Doubt::Order, "The server may split this language into words differently from Endcap, so other rules may fire than those shown.");
+        }
+    }
+
+    fn backslashes(&mut self) {
+        let trial = self.reckoning.trial;
+        let has_one = trial
+            .question
+            .filter
+            .as_ref()
+            .is_some_and(|filter| filter.contains("\\\\") || filter.contains("\\u"));
+        if has_one && trial.stage.target.abilities.misreads_backslashes {
+            self.add(
+                Doubt::Order,
+                "This server misreads a filter value that has a backslash, so products may be missing here.",
+            );
         }
     }
 

@@ -49,6 +49,23 @@ pub(crate) struct Outcome {
     pub foreseen: bool,
 }
 
+/// Whether the draft treats a search differently from the live rules. It takes no request to tell.
+pub(crate) fn difference(stage: &Stage, question: &Question, text: &str) -> Result<Difference> {
+    let trial = Trial::new(stage, question, text, Utc::now())?;
+    Ok(match () {
+        () if !trial.leaves_products_alone() || trial.live.shown != trial.draft.shown => Difference::Now,
+        () if trial.differs_on_some_date() => Difference::OnAnotherDate,
+        () => Difference::None,
+    })
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Difference {
+    None,
+    Now,
+    OnAnotherDate,
+}
+
 /// One outcome for each query, from one multi-search.
 pub(crate) async fn compare(
     shop: &dyn Shop,

@@ -8,7 +8,7 @@ use endcap_meili::Settings;
 use endcap_rules::deliver::{CONTENT_HITS, CONTENT_INDEX, Content, Shown};
 use endcap_rules::engine::filter::Filter;
 use endcap_rules::engine::{Firing, Language, Matcher, NativeRule, Paging, Query, Queue, Search};
-use endcap_rules::model::ProductId;
+use endcap_rules::model::{ProductId, Span};
 
 use super::Question;
 use crate::stage::Stage;
@@ -98,6 +98,18 @@ impl<'a> Trial<'a> {
         let doubts_cancel = doubtful(&self.draft) == doubtful(&self.live)
             && (doubtful(&self.draft).is_empty() || self.question.at.is_none());
         pins(&self.live) == pins(&self.draft) && !self.scales_differ() && doubts_cancel
+    }
+
+    pub fn differs_on_some_date(&self) -> bool {
+        let to_come = |matcher: &'a Matcher| -> Vec<_> {
+            let firing = matcher
+                .firing(Search { query: &self.query, filter: &self.filter, now: None })
+                .rules
+                .into_iter();
+            let spans = firing.map(|rule| (rule.span(matcher.abilities().clock), &rule.pins, &rule.scales));
+            spans.filter(|(span, ..)| *span != Span::default() && !span.is_over_at(self.at)).collect()
+        };
+        to_come(&self.stage.live) != to_come(&self.stage.planned)
     }
 
     /// Whether every product that passes the filter is a result.

@@ -113,7 +113,8 @@ async fn write(shop: &dyn Shop, stage: &Stage, writes: &Writes) -> Result<()> {
     if !writes.delete_content.is_empty() {
         shop.delete_documents(&companion, &writes.delete_content).await?;
     }
-    if let Some(record) = &writes.record {
+    if let Some(mut record) = writes.record.clone() {
+        record.published.push(chrono::Utc::now());
         shop.put_documents(&state, &[record.document()]).await?;
     }
     Ok(())

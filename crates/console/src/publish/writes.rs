@@ -1,6 +1,6 @@
 use endcap_meili::SettingsPatch;
 use endcap_rules::deliver::{CONTENT_INDEX, Content, digest};
-use endcap_rules::engine::{Language, NativeRule, Uid};
+use endcap_rules::engine::{NativeRule, Uid};
 use endcap_rules::model::ProductId;
 use serde::Serialize;
 
@@ -22,22 +22,24 @@ pub(crate) struct Writes {
 impl Writes {
     pub fn new(stage: &Stage) -> Self {
         let (server, delivery) = (&stage.snapshot, &stage.delivery);
-        let unless_set = |index: &str, displayed: &str, searchable: &str, language| {
-            let (displayed_attributes, searchable_attributes) =
-                (vec![displayed.into()], vec![searchable.into()]);
-            let patch = SettingsPatch { displayed_attributes, searchable_attributes, language };
+        let unless_set = |index: &str, patch: SettingsPatch| {
             (!server.settings.get(&index.into()).is_some_and(|settings| settings.has(&patch)))
                 .then_some(patch)
         };
+        let companion = SettingsPatch {
+            displayed_attributes: vec!["*".into()],
+            // No document has this field, so a search finds only what a rule pins.
+            searchable_attributes: vec!["endcapUnsearchable".into()],
+            language: stage.content_language(),
+        };
         let owned = delivery.owners.clone().into_iter().collect();
-        let record = Record { revision: server.record.revision, set: stage.draft.set.clone(), owned };
+        let record =
+            Record { published: server.record.published.clone(), set: stage.draft.set.clone(), owned };
         let is_obsolete = |uid: &&Uid| stage.owner(uid).is_some() && !delivery.owners.contains_key(uid);
         Self {
-            state_settings: unless_set(STATE_INDEX, "id", "id", Language::default())
+            state_settings: unless_set(STATE_INDEX, SettingsPatch::private())
                 .filter(|_| record != Record::default() || record != server.record),
-            // No document has this field, so a search finds only what a rule pins.
-            content_settings: unless_set(CONTENT_INDEX, "*", "endcapUnsearchable", stage.content_language())
-                .filter(|_| !delivery.content.is_empty()),
+            content_settings: unless_set(CONTENT_INDEX, companion).filter(|_| !delivery.content.is_empty()),
             put_content: delivery
                 .content
                 .iter()
@@ -57,8 +59,7 @@ impl Writes {
                 .filter(|id| !stage.content.contains_key(id))
                 .cloned()
                 .collect(),
-            record: (record != server.record)
-                .then(|| Record { revision: record.revision.saturating_add(1), ..record }),
+            record: (record != server.record).then_some(record),
         }
     }
 

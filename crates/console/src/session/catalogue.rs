@@ -47,6 +47,7 @@ impl Session {
         let sortable =
             settings.sortable_attributes.into_iter().filter(|field| !field.starts_with('_')).collect();
         self.state.lock().await.catalogue = Some(Catalogue { index, fields, facets, sortable, look });
+        self.recall_known().await?;
         Ok(self.workspace().await)
     }
 
@@ -68,7 +69,7 @@ impl Session {
         Ok(self.workspace().await)
     }
 
-    async fn prefer(&self, change: impl FnOnce(&mut Preferences)) -> Result<()> {
+    pub(super) async fn prefer(&self, change: impl FnOnce(&mut Preferences)) -> Result<()> {
         let mut state = self.state.lock().await;
         let mut preferences = state.preferences.clone();
         change(&mut preferences);

@@ -3,21 +3,30 @@
 mod catalogue;
 mod drafting;
 mod files;
+mod known;
 mod preferences;
+mod reports;
 mod shoppers;
+mod sources;
 mod view;
 
+use std::collections::HashMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use endcap_api::{Catalogue, Connection, Error, Result};
+use endcap_api::{Catalogue, Connection, Error, Job, Result};
+use endcap_files::Progress;
 use endcap_rules::model::IndexName;
 use preferences::Preferences;
 pub(crate) use preferences::guess_locale;
 use tokio::sync::Mutex;
 
 use crate::draft::{Draft, History};
+use crate::impact::Known;
+use crate::lock;
 use crate::review::Context;
+use crate::searches::Listener;
 use crate::shop::Shop;
 use crate::snapshot::Snapshot;
 use crate::stage::Stage;
@@ -29,10 +38,11 @@ const RECENT: Duration = Duration::from_secs(2);
 
 pub(crate) struct Session {
     connection: Connection,
-    shop: Box<dyn Shop>,
+    shop: Arc<dyn Shop>,
     store: Arc<Store>,
     /// Never held across a request to the server, except to publish, so that edits save while it is slow or away.
     state: Mutex<State>,
+    jobs: std::sync::Mutex<HashMap<Job, Arc<Progress>>>,
 }
 
 struct State {
@@ -44,10 +54,13 @@ struct State {
     preferences: Preferences,
     catalogue: Option<Catalogue>,
     pending_import: Option<Imported>,
+    pending_searches: Option<PathBuf>,
+    known: Arc<Known>,
+    listener: Option<Listener>,
 }
 
 impl Session {
-    pub async fn open(connection: Connection, shop: Box<dyn Shop>, store: Arc<Store>) -> Result<Self> {
+    pub async fn open(connection: Connection, shop: Arc<dyn Shop>, store: Arc<Store>) -> Result<Self> {
         let draft = store.load::<Draft>(connection.id)?.unwrap_or_default();
         let preferences = store.load::<Preferences>(connection.id)?.unwrap_or_default();
         let state = State {
@@ -58,9 +71,13 @@ impl Session {
             preferences,
             catalogue: None,
             pending_import: None,
+            pending_searches: None,
+            known: Arc::default(),
+            listener: None,
         };
         let (snapshot, last_index) = (state.stage.snapshot.clone(), state.preferences.index.clone());
-        let session = Self { connection, shop, store, state: Mutex::new(state) };
+        let session = Self { connection, shop, store, state: Mutex::new(state), jobs: Default::default() };
+        session.prepare_searches().await?;
         let first =
             || snapshot.product_indexes().min_by_key(|index| !index.as_str().contains("product")).cloned();
         if let Some(index) = last_index.filter(|index| snapshot.index(index).is_some()).or_else(first) {
@@ -125,6 +142,21 @@ impl Session {
             state.context = context.clone();
         }
         Ok(context)
+    }
+
+    /// A job that was still running gives way to the new one.
+    fn begin(&self, job: Job) -> Arc<Progress> {
+        let progress = Arc::<Progress>::default();
+        lock(&self.jobs).insert(job, progress.clone()).inspect(|earlier| earlier.cancel());
+        progress
+    }
+
+    pub fn progress(&self, job: Job) -> f64 {
+        lock(&self.jobs).get(&job).map_or(0.0, |progress| progress.share())
+    }
+
+    pub fn cancel(&self, job: Job) {
+        lock(&self.jobs).remove(&job).inspect(|progress| progress.cancel());
     }
 
     async fn catalogue(&self) -> Result<Catalogue> {

@@ -9,11 +9,14 @@ use crate::review::Context;
 use crate::store::Shelved;
 
 #[derive(Clone, Serialize, Deserialize)]
+#[serde(default)]
 pub(super) struct Preferences {
     pub locale: Locale,
     pub index: Option<IndexName>,
     /// Only those that the user has corrected. The others are guessed each time.
     pub looks: BTreeMap<IndexName, Look>,
+    pub listens: bool,
+    pub retention_days: u32,
 }
 
 impl Shelved for Preferences {
@@ -22,7 +25,13 @@ impl Shelved for Preferences {
 
 impl Default for Preferences {
     fn default() -> Self {
-        Self { locale: guess_locale(), index: None, looks: BTreeMap::new() }
+        Self {
+            locale: guess_locale(),
+            index: None,
+            looks: BTreeMap::new(),
+            listens: false,
+            retention_days: crate::searches::RETENTION_DAYS,
+        }
     }
 }
 

@@ -39,7 +39,8 @@ impl Session {
 
     pub async fn plan(&self) -> Result<Plan> {
         let stage = self.stage(Duration::ZERO).await?;
-        Ok(publish::plan(&stage, &*self.context(&stage, true).await?, &[]))
+        let known = self.state.lock().await.known.texts();
+        Ok(publish::plan(&stage, &*self.context(&stage, true).await?, &known))
     }
 
     pub async fn publish(&self, fingerprint: &str) -> Result<api::Draft> {

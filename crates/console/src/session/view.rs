@@ -17,7 +17,7 @@ use crate::review::Context;
 pub(super) fn draft(state: &State, context: &Context, touched: Option<RuleId>) -> Draft {
     let stage = &state.stage;
     let mut findings = HashMap::<RuleId, Vec<Finding>>::new();
-    for finding in context.findings(stage, &[]) {
+    for finding in context.findings(stage, &state.known.texts()) {
         finding.rules.iter().for_each(|id| findings.entry(id.clone()).or_default().push(finding.clone()));
     }
     let (published, now) = (by_id(&stage.snapshot.record.set), Utc::now());

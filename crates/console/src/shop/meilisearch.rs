@@ -50,7 +50,12 @@ impl Shop for Client {
             abilities: version.abilities(features.legacy_search),
             dialect: version.dialect(),
             is_tested: version.is_tested(),
+            logs_multi_search: version.logs_multi_search(features.legacy_search),
         })
+    }
+
+    fn server(&self) -> Option<&Client> {
+        Some(self)
     }
 
     async fn indexes(&self) -> Result<Vec<Index>> {

@@ -5,11 +5,11 @@ mod sample;
 
 use async_trait::async_trait;
 use endcap_api::Result;
-use endcap_meili::{Dialect, Document, Index, SearchReply, SearchRequest, Settings, SettingsPatch};
+use endcap_meili::{Client, Dialect, Document, Index, SearchReply, SearchRequest, Settings, SettingsPatch};
 use endcap_rules::engine::{Abilities, NativeRule, Uid};
 use endcap_rules::model::{IndexName, ProductId};
 pub(crate) use meilisearch::{in_plain_words, too_old};
-pub(crate) use sample::Sample;
+pub(crate) use sample::{Sample, sample_searches};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct About {
@@ -18,6 +18,7 @@ pub(crate) struct About {
     pub dialect: Dialect,
     /// False where what Endcap knows of this version comes from its documentation alone.
     pub is_tested: bool,
+    pub logs_multi_search: bool,
 }
 
 /// A write returns once it has taken effect.
@@ -42,6 +43,11 @@ pub(crate) trait Shop: Send + Sync {
     async fn configure(&self, index: &IndexName, settings: &SettingsPatch) -> Result<()>;
     async fn put_documents(&self, index: &IndexName, documents: &[Document]) -> Result<()>;
     async fn delete_documents(&self, index: &IndexName, ids: &[ProductId]) -> Result<()>;
+
+    /// The server behind it, which has a log and holds shared search totals.
+    fn server(&self) -> Option<&Client> {
+        None
+    }
 
     /// Every result of a search as if there were no rules. Meilisearch cannot tell.
     fn without_rules(&self, _request: &SearchRequest) -> Result<Option<SearchReply>> {

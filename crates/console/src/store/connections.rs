@@ -45,6 +45,12 @@ impl Store {
     }
 
     pub fn forget(&self, id: ConnectionId) -> Result<()> {
+        for ending in ["sqlite", "sqlite-wal", "sqlite-shm"] {
+            match std::fs::remove_file(self.searches_path(id).with_extension(ending)) {
+                Err(cause) if cause.kind() != std::io::ErrorKind::NotFound => return Err(failed(cause)),
+                _ => {}
+            }
+        }
         self.write("DELETE FROM connections WHERE id = ? AND id <> 0", [id.0])
     }
 }

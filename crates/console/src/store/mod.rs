@@ -17,6 +17,7 @@ use crate::lock;
 
 pub(crate) struct Store {
     db: Mutex<rusqlite::Connection>,
+    folder: PathBuf,
     /// Held while Endcap runs, so that two windows cannot overwrite each other's drafts.
     _claim: File,
 }
@@ -39,6 +40,11 @@ pub(crate) fn failed(cause: impl std::fmt::Display) -> Error {
 }
 
 impl Store {
+    /// Search totals can be large, so each shop's have a file of their own.
+    pub fn searches_path(&self, connection: ConnectionId) -> PathBuf {
+        self.folder.join(format!("searches-{}.sqlite", connection.0))
+    }
+
     pub fn load<T: Shelved>(&self, connection: ConnectionId) -> Result<Option<T>> {
         self.read(
             "SELECT json FROM shelves WHERE connection = ? AND name = ?",

@@ -34,7 +34,7 @@ impl Store {
             ));
         };
         prepare(&mut db, pending).map_err(failed)?;
-        Ok(Self { db: Mutex::new(db), _claim: claim })
+        Ok(Self { db: Mutex::new(db), folder: folder.into(), _claim: claim })
     }
 }
 

@@ -1,5 +1,6 @@
 use chrono_tz::Tz;
 use endcap_api::{Error, ErrorCode, Fidelity, Result};
+use endcap_files::Input;
 use endcap_rules::model::{FileError, IndexName, Match, Rule, RuleSet};
 use endcap_rules::wording::how_it_matches;
 use serde_json::Value;
@@ -42,8 +43,8 @@ impl Entry {
 }
 
 /// Detects the format.
-pub(crate) fn import(bytes: &[u8], options: &Options) -> Result<Imported> {
-    let (text, guessed_encoding) = text::decode(bytes)?;
+pub(crate) fn import(input: &Input, options: &Options) -> Result<Imported> {
+    let (text, is_encoding_guessed) = input.text()?;
     let mut imported = match <[Value; 1]>::try_from(text::json_values(&text)?) {
         Ok([json]) if json.get("format").is_some() || json.get("rules").is_some() => {
             own_format(json, options)?
@@ -51,11 +52,10 @@ pub(crate) fn import(bytes: &[u8], options: &Options) -> Result<Imported> {
         Ok(one) => meilisearch::read(one.into(), options)?,
         Err(several) => meilisearch::read(several, options)?,
     };
-    if let Some(encoding) = guessed_encoding {
+    if is_encoding_guessed {
         let has_accents = |entry: &&mut Entry| !serde_json::json!(entry.rule).to_string().is_ascii();
-        let note =
-            format!("The file is not in UTF-8, and was read as {encoding}. Check the accented letters.");
-        imported.entries.iter_mut().filter(has_accents).for_each(|entry| entry.notes.push(note.clone()));
+        let note = "The file is not in UTF-8, and was read as Windows-1252. Check the accented letters.";
+        imported.entries.iter_mut().filter(has_accents).for_each(|entry| entry.notes.push(note.into()));
     }
     Ok(imported)
 }

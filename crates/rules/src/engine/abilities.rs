@@ -16,6 +16,8 @@ pub struct Abilities {
     pub limited: bool,
     /// Whether a total stops at the index's `maxTotalHits`.
     pub caps_totals: bool,
+    /// Whether a search reads a backslash in a filter twice, unlike a fetch. Seen on 1.49, and mended in 1.51.
+    pub misreads_backslashes: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -61,6 +63,7 @@ impl Abilities {
         scales: true,
         limited: false,
         caps_totals: false,
+        misreads_backslashes: false,
     };
 
     /// Those of Meilisearch 1.`minor`. `legacy_search` is its experimental feature of that name.
@@ -82,6 +85,7 @@ impl Abilities {
             scales: minor >= 54,
             limited: minor >= 50,
             caps_totals: minor < 47 || legacy_search,
+            misreads_backslashes: minor < 51,
         }
     }
 

@@ -43,7 +43,7 @@ impl Slot {
 #[component]
 pub(super) fn Actions(form: Form) -> impl IntoView {
     let desk = form.desk;
-    let is_picking = RwSignal::new(false);
+
     let others = form.part(|rule| {
         let numbered =
             rule.actions.iter().enumerate().filter(|(_, action)| !matches!(action, Action::Pin(_)));
@@ -77,7 +77,7 @@ pub(super) fn Actions(form: Form) -> impl IntoView {
         <For each=move || others.get() key=Clone::clone children=move |(n, _)| view! { <Other place=Slot { form, n } /> } />
         {form.findings(|field| field == "actions")}
         <div class="row wrap">
-            <button on:click=move |_| is_picking.set(true)><Icon glyph=Glyph::Pin />"Pin products"</button>
+            <button on:click=move |_| desk.picking.set(Some(desk.visit.get_untracked().query))><Icon glyph=Glyph::Pin />"Pin products"</button>
             {add(Glyph::Banner, "Banner", || Action::Banner(Banner::default()), true.into())}
             {add(Glyph::Redirect, "Redirect", || Action::Redirect(Redirect::default()), Signal::derive(move || !has_redirect.get()))}
             {add(Glyph::Up, "Boost", || Action::Boost(Selection::default()), scales)}
@@ -85,9 +85,9 @@ pub(super) fn Actions(form: Form) -> impl IntoView {
             {add(Glyph::Hide, "Hide", || Action::Hide(Selection::default()), scales)}
         </div>
         <p class="hint" hidden=scales>"Boosting, burying and hiding need Meilisearch 1.54 or later."</p>
-        <Show when=move || is_picking.get()>
-            <Picker title="Pin products" chosen=pinned on_toggle=toggle_pins on_close=move || is_picking.set(false) />
-        </Show>
+        {move || desk.picking.get().map(|query| view! {
+            <Picker title="Pin products" query chosen=pinned on_toggle=toggle_pins on_close=move || desk.picking.set(None) />
+        })}
     }
 }
 

@@ -8,7 +8,7 @@ use leptos::prelude::*;
 use super::Form;
 use super::actions::Slot;
 use super::conditions::FieldValue;
-use crate::desk::use_desk;
+
 use crate::screens::results::{Finder, Layout};
 use crate::widgets::{Choice, Dialog, Field, Glyph, IconButton, Notice, ProductRow, Tone, options};
 
@@ -145,7 +145,7 @@ pub(super) fn SelectionFields(place: Slot, strengths: &'static [f64]) -> impl In
         </Show>
         {place.findings(&["ids", "value", "weight"])}
         <Show when=move || is_picking.get()>
-            <Picker title="Choose products" chosen=ids on_toggle=toggle on_close=move || is_picking.set(false) />
+            <Picker title="Choose products" query=form.desk.visit.get_untracked().query chosen=ids on_toggle=toggle on_close=move || is_picking.set(false) />
         </Show>
     }
 }
@@ -153,11 +153,11 @@ pub(super) fn SelectionFields(place: Slot, strengths: &'static [f64]) -> impl In
 #[component]
 pub(super) fn Picker(
     title: &'static str,
+    query: String,
     chosen: Memo<Vec<ProductId>>,
     on_toggle: impl Fn(Vec<ProductId>) + Copy + Send + Sync + 'static,
     on_close: impl Fn() + Copy + Send + 'static,
 ) -> impl IntoView {
-    let query = use_desk().visit.get_untracked().query;
     let on_pick = move |cards: Vec<Card>| on_toggle(cards.into_iter().map(|card| card.id).collect());
     view! {
         <Dialog title wide=true on_close>

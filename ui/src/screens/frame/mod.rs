@@ -7,6 +7,7 @@ use super::calendar::Calendar;
 use super::publish::Publish;
 use super::results::Results;
 use super::rules::Rules;
+use super::searches::{Outlook, Searches};
 use super::setup::Setup;
 use super::transfer::{Export, Import};
 use crate::desk::{Screen, Sheet, use_desk};
@@ -18,6 +19,7 @@ pub fn Frame() -> impl IntoView {
     let screen = Memo::new(move |_| {
         desk.workspace.with(|open| open.as_ref()?.catalogue.as_ref().map(|_| desk.screen.get()))
     });
+    provide_context(Outlook::default());
     // A colleague may have published meanwhile. A failure shows in the preview, so it needs no toast.
     crate::dom::on_window(leptos::ev::focus, move |_| {
         if desk.pending.get_untracked() == 0 && desk.sheet.with_untracked(Option::is_none) {
@@ -32,6 +34,7 @@ pub fn Frame() -> impl IntoView {
                     Some(Screen::Results) => view! { <Results /> }.into_any(),
                     Some(Screen::Rules) => view! { <Rules /> }.into_any(),
                     Some(Screen::Calendar) => view! { <Calendar /> }.into_any(),
+                    Some(Screen::Searches) => view! { <Searches /> }.into_any(),
                     Some(Screen::Setup) => view! { <Setup /> }.into_any(),
                     None => view! {
                         <Empty glyph=Glyph::Shop title="This server has no products yet">
@@ -96,6 +99,7 @@ fn Bar() -> impl IntoView {
                 {tab(Screen::Results, Glyph::Grid, "Results")}
                 {tab(Screen::Rules, Glyph::List, "Rules")}
                 {tab(Screen::Calendar, Glyph::Calendar, "Calendar")}
+                {tab(Screen::Searches, Glyph::Chart, "Searches")}
                 {tab(Screen::Setup, Glyph::Sliders, "Setup")}
             </nav>
             <IconButton glyph=Glyph::Undo label="Undo" disabled=Signal::derive(move || !desk.draft.read().can_undo) on:click=move |_| desk.undo() />

@@ -1,5 +1,7 @@
 //! Reading the plan, and publishing it.
 
+mod impact;
+
 use endcap_api::{Error, LabelledFinding, Step, Verb, calls};
 use endcap_rules::wording::count;
 use leptos::prelude::*;
@@ -73,6 +75,7 @@ pub fn Publish() -> impl IntoView {
                         <ol class="steps">{move || steps.get().into_iter().map(step).collect_view()}</ol>
                         {move || notes.get().into_iter().map(|note| view! { <p class="hint">{note}</p> }).collect_view()}
                     </section>
+                    <impact::Impact on_new_list=move || desk.refresh() />
                 </Show>
             </fieldset>
             <footer>

@@ -6,6 +6,7 @@ use endcap_rules::wording::{field_name, place};
 use leptos::prelude::*;
 
 use super::Preview;
+use super::suggestions::Suggestions;
 use crate::desk::use_desk;
 use crate::widgets::{Choice, DateField, Glyph, Popover, SearchBox, Tick, TimeField};
 
@@ -41,6 +42,7 @@ pub(super) fn Controls(preview: Preview) -> impl IntoView {
                 <SearchBox label="Search as a shopper would" lead=true value=move || desk.visit.read().query.clone() on_input=move |query| desk.search_for(query) />
                 <TimeTravel />
             </div>
+            <Suggestions />
             <div class="row wrap" hidden=move || facets.read().is_empty() && sorts.read().len() == 1>
                 <For each=move || facets.get() key=String::clone let:field>
                     <Facet preview field />

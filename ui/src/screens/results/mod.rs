@@ -5,6 +5,7 @@ mod column;
 mod content;
 mod controls;
 mod finder;
+mod suggestions;
 mod tile;
 mod why;
 
@@ -36,8 +37,7 @@ pub fn Results() -> impl IntoView {
         desk.workspace.track();
         calls::Preview { visit: desk.visit.get(), focus: open_id.get() }
     });
-    let timer = set_interval_with_handle(move || preview.reload(), REFRESH).ok();
-    on_cleanup(move || timer.iter().for_each(IntervalHandle::clear));
+    preview.reload_every(REFRESH);
     provide_context(actions::Actions::new(desk, preview));
     let is_stale = move || preview.is_stale.get() || desk.pending.get() > 0;
     let has_value = preview.part(|_| true);

@@ -3,6 +3,7 @@
 mod catalogue;
 mod pictures;
 mod search;
+mod shoppers;
 mod starter;
 
 use std::collections::BTreeMap;
@@ -15,6 +16,7 @@ use endcap_meili::{Dialect, Document, Index, SearchReply, SearchRequest, Setting
 use endcap_rules::engine::{Abilities, NativeRule, Uid};
 use endcap_rules::model::{IndexName, ProductId};
 use serde::{Deserialize, Serialize};
+pub(crate) use shoppers::sample_searches;
 
 use super::{About, Shop};
 use crate::lock;
@@ -86,6 +88,7 @@ impl Shop for Sample {
             abilities: Abilities::IDEAL,
             dialect: Dialect::Grouped,
             is_tested: true,
+            logs_multi_search: true,
         })
     }
 

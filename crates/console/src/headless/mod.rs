@@ -1,5 +1,7 @@
 //! The console without a window: a rule file stands where the draft would.
 
+mod searches;
+
 use std::path::Path;
 
 use chrono::{DateTime, Utc};
@@ -12,9 +14,11 @@ use endcap_rules::review::flaws;
 use crate::draft::Draft;
 use crate::preview::{self, Depth, Question};
 use crate::review::Context;
+pub use crate::searches::{Collecting, RETENTION_DAYS};
 use crate::shop::in_plain_words;
 use crate::stage::Stage;
 use crate::{connect, publish, transfer};
+pub use searches::SearchReport;
 
 /// A whole set of rules, from a file in any format that Endcap imports.
 pub struct RuleFile {

@@ -1,0 +1,17 @@
+//! From records of searches to totals. It keeps no visitor, no address and no single search.
+
+mod fold;
+mod heard;
+mod query;
+mod read;
+mod tally;
+mod warehouse;
+
+pub use heard::{Ear, Part};
+pub use query::{is_masked, tidy};
+pub use read::{LARGEST_MEGABYTES, Reading, SearchFile};
+pub use tally::Tally;
+pub use warehouse::{Import, MOST_CHECKED, View, Warehouse};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,244 @@
+//! What shoppers searched for.
+
+use chrono::{DateTime, Days, NaiveDate, Utc};
+use serde::{Deserialize, Serialize};
+
+/// Both days are included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Period {
+    pub first: NaiveDate,
+    pub last: NaiveDate,
+}
+
+impl Period {
+    pub const LONGEST_DAYS: u64 = 1100;
+
+    pub fn ending(last: NaiveDate, days: u64) -> Self {
+        Self { first: last - Days::new(days.max(1) - 1), last }
+    }
+
+    pub fn length(self) -> u64 {
+        ((self.last - self.first).num_days() + 1).max(0) as u64
+    }
+
+    pub fn days(self) -> impl Iterator<Item = NaiveDate> {
+        self.first.iter_days().take(self.length() as usize)
+    }
+
+    /// As long as this one, and ending the day before it.
+    pub fn before(self) -> Self {
+        Self::ending(self.first - Days::new(1), self.length())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Scope {
+    pub period: Period,
+    /// Otherwise only the open index.
+    pub all_indexes: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Totals {
+    pub searches: u64,
+    /// Those of which it is known whether they found anything.
+    pub judged: u64,
+    pub zero: u64,
+    /// Those whose response time is known, and its sum.
+    pub timed: u64,
+    pub micros: u64,
+}
+
+impl Totals {
+    pub fn zero_rate(&self) -> Option<f64> {
+        (self.judged > 0).then(|| self.zero as f64 / self.judged as f64)
+    }
+
+    pub fn mean_millis(&self) -> Option<f64> {
+        (self.timed > 0).then(|| self.micros as f64 / 1000.0 / self.timed as f64)
+    }
+}
+
+impl std::ops::AddAssign for Totals {
+    fn add_assign(&mut self, other: Self) {
+        // Capped well below what SQLite's sums can hold.
+        let add = |a: u64, b: u64| a.saturating_add(b).min(1 << 50);
+        *self = Self {
+            searches: add(self.searches, other.searches),
+            judged: add(self.judged, other.judged),
+            zero: add(self.zero, other.zero),
+            timed: add(self.timed, other.timed),
+            micros: add(self.micros, other.micros),
+        };
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Day {
+    pub date: NaiveDate,
+    /// `None` for a gap: no source covers the day.
+    pub totals: Option<Totals>,
+    /// Set where listening is the only source and it missed part of the day.
+    pub hours_heard: Option<f64>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Trend {
+    pub days: Vec<Day>,
+    pub days_before: Vec<Day>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Report {
+    pub trend: Trend,
+    pub totals: Totals,
+    /// `None` where no source covers the period before.
+    pub totals_before: Option<Totals>,
+    /// Searches from files without dates. They are in the totals and the lists, but not in the days.
+    pub undated: u64,
+    pub popular: Vec<QueryRow>,
+    pub unanswered: Vec<QueryRow>,
+    pub rising: Vec<QueryRow>,
+    /// When rules were published, as shop days.
+    pub publishes: Vec<NaiveDate>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct QueryRow {
+    pub query: String,
+    pub searches: u64,
+    pub zero: u64,
+    pub searches_before: u64,
+    pub zero_before: u64,
+    /// Some of `zero` was found by running the search against the index, not recorded at the time.
+    pub is_checked: bool,
+    /// A rule of the draft that fires on it.
+    pub covered_by: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Sources {
+    pub list: Vec<Source>,
+    pub listening: Listening,
+    /// What this server does not log.
+    pub blind_spot: Option<String>,
+    pub retention_days: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Source {
+    pub id: SourceId,
+    pub kind: SourceKind,
+    pub name: String,
+    pub period: Option<Period>,
+    pub searches: u64,
+    /// What was skipped or inferred, in sentences.
+    pub remarks: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SourceId(pub i64);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum SourceKind {
+    File,
+    /// The server's log stream, whether this desktop or a collector heard it.
+    Stream,
+    Sample,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum Listening {
+    /// The sample shop has no server.
+    Impossible,
+    #[default]
+    Off,
+    Connecting,
+    On {
+        since: DateTime<Utc>,
+        searches: u64,
+    },
+    /// The server's experimental feature `logsRoute` is off.
+    NeedsFeature,
+    /// It keeps trying.
+    Waiting(String),
+}
+
+/// Which column of a table holds what.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Role {
+    Ignored,
+    Query,
+    Count,
+    /// How many products it found, or whether it found any.
+    Results,
+    /// How many of the searches found nothing, or whether this one did.
+    Zero,
+    Date,
+    Time,
+    Visitor,
+    Millis,
+}
+
+impl Role {
+    pub const ALL: [Self; 9] = [
+        Self::Ignored,
+        Self::Query,
+        Self::Count,
+        Self::Results,
+        Self::Zero,
+        Self::Date,
+        Self::Time,
+        Self::Visitor,
+        Self::Millis,
+    ];
+
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Self::Ignored => "Not used",
+            Self::Query => "What was searched for",
+            Self::Count => "Number of searches",
+            Self::Results => "Products found",
+            Self::Zero => "Searches with no results",
+            Self::Date => "Date",
+            Self::Time => "Time of day",
+            Self::Visitor => "Visitor",
+            Self::Millis => "Response time in ms",
+        }
+    }
+}
+
+/// How to read a file of searches, as guessed and then corrected.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Mapping {
+    /// One for each column. Empty for a file that is no table.
+    pub roles: Vec<Role>,
+    /// Must be chosen where the dates are ambiguous.
+    pub date_order: Option<crate::DateOrder>,
+    /// The file is a report of searches that found nothing.
+    pub all_zero: bool,
+    /// The last day that a file without dates covers.
+    pub last_day: Option<NaiveDate>,
+}
+
+impl Mapping {
+    /// The column that had the role loses it.
+    pub fn assign(&mut self, column: usize, role: Role) {
+        for (n, own) in self.roles.iter_mut().enumerate().filter(|(n, own)| *n == column || **own == role) {
+            *own = if n == column { role } else { Role::Ignored };
+        }
+    }
+}
+
+/// A first look at a file. Nothing has been imported.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Survey {
+    pub file: String,
+    pub format: String,
+    pub mapping: Mapping,
+    pub headers: Vec<String>,
+    pub rows: Vec<Vec<String>>,
+    /// A date that could be two, where nothing in the file settles it.
+    pub ambiguous_date: Option<String>,
+    pub has_dates: bool,
+}

@@ -1,0 +1,84 @@
+//! What a draft does to the searches that shoppers really make.
+
+use std::collections::BTreeSet;
+
+use endcap_api::{Basis, ChangedSearch, Doubt, Impact, Result};
+use endcap_files::Progress;
+
+use crate::preview::{self, Difference, Question};
+use crate::review::Context;
+use crate::shop::Shop;
+use crate::stage::Stage;
+
+/// How many searches go into one multi-search.
+const BATCH: usize = 20;
+
+/// Real searches with their counts, most frequent first.
+#[derive(Default)]
+pub(crate) struct Known {
+    pub searches: Vec<(String, u64)>,
+    pub is_own_list: bool,
+}
+
+impl Known {
+    pub fn texts(&self) -> Vec<String> {
+        self.searches.iter().map(|(text, _)| text.clone()).collect()
+    }
+}
+
+pub(crate) async fn impact(
+    shop: &dyn Shop,
+    stage: &Stage,
+    context: &Context,
+    question: &Question,
+    known: &Known,
+    progress: &Progress,
+) -> Result<Impact> {
+    let (basis, searches) = match known {
+        Known { searches, .. } if searches.is_empty() => (Basis::Phrases, phrases(stage, question)),
+        Known { searches, is_own_list } => {
+            (if *is_own_list { Basis::OwnList } else { Basis::TopSearches }, searches.clone())
+        }
+    };
+    let (mut to_ask, mut changed, mut changed_elsewhere) = (Vec::new(), Vec::new(), Vec::new());
+    for search in &searches {
+        match preview::difference(stage, question, &search.0)? {
+            Difference::Now => to_ask.push(search),
+            Difference::OnAnotherDate => changed_elsewhere.push(search.0.clone()),
+            Difference::None => {}
+        }
+    }
+    progress.begin(to_ask.len() as u64);
+    for batch in to_ask.chunks(BATCH) {
+        progress.go_on()?;
+        let texts: Vec<_> = batch.iter().map(|(text, _)| text.as_str()).collect();
+        for (outcome, (query, count)) in
+            preview::compare(shop, stage, context, question, &texts).await?.into_iter().zip(batch)
+        {
+            let is_exact =
+                !outcome.comparison.doubts(Doubt::Order) && !outcome.comparison.doubts(Doubt::Content);
+            if outcome.comparison.differs() || !is_exact {
+                changed.push(ChangedSearch { query: query.clone(), count: *count, is_exact });
+            } else {
+                changed_elsewhere.push(query.clone());
+            }
+        }
+        progress.advance(batch.len() as u64);
+    }
+    let traffic = searches.iter().fold(0, |sum: u64, (_, count)| sum.saturating_add(*count));
+    Ok(Impact { basis, searches: searches.len(), traffic, asked: to_ask.len(), changed, changed_elsewhere })
+}
+
+fn phrases(stage: &Stage, question: &Question) -> Vec<(String, u64)> {
+    let rules = stage
+        .draft
+        .set
+        .rules
+        .iter()
+        .chain(&stage.snapshot.record.set.rules)
+        .filter(|rule| rule.index == question.index);
+    let phrases: BTreeSet<_> = rules
+        .flat_map(|rule| rule.phrases().iter().cloned().chain(rule.phrases().is_empty().then(String::new)))
+        .collect();
+    phrases.into_iter().map(|phrase| (phrase, 1)).collect()
+}

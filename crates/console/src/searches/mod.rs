@@ -1,0 +1,47 @@
+//! Getting searches from a server: its log stream, and the totals that a collector keeps on it.
+
+mod collector;
+mod listen;
+mod shared;
+
+pub use collector::Collecting;
+pub(crate) use collector::collect;
+use endcap_api::Result;
+use endcap_files::Progress;
+use endcap_meili::SearchRequest;
+use endcap_rules::model::IndexName;
+pub(crate) use listen::{Listener, blind_spot};
+pub(crate) use shared::{fetch_parts, newer_parts};
+
+use crate::shop::Shop;
+
+/// Long enough to compare a month with the same month a year before.
+pub const RETENTION_DAYS: u32 = 400;
+const BATCH: usize = 50;
+
+/// For each search, whether the index has no result for it now.
+pub(crate) async fn find_nothing(
+    shop: &dyn Shop,
+    index: &IndexName,
+    texts: &[String],
+    progress: &Progress,
+) -> Result<Vec<bool>> {
+    progress.begin(texts.len() as u64);
+    let mut verdicts = Vec::new();
+    for batch in texts.chunks(BATCH) {
+        progress.go_on()?;
+        let request = |text: &String| SearchRequest {
+            index_uid: index.clone(),
+            q: text.clone(),
+            ..SearchRequest::default()
+        };
+        verdicts.extend(
+            shop.search(&batch.iter().map(request).collect::<Vec<_>>())
+                .await?
+                .iter()
+                .map(|reply| reply.total == 0),
+        );
+        progress.advance(batch.len() as u64);
+    }
+    Ok(verdicts)
+}

@@ -1,0 +1,86 @@
+//! The charts' figures.
+
+use std::time::Duration;
+
+use chrono::Utc;
+use endcap_analytics::{View, Warehouse};
+use endcap_api::{Report, Result, Scope, Trend};
+use endcap_rules::engine::filter::Filter;
+use endcap_rules::engine::{Query, Search, submitted_form};
+use endcap_rules::model::{IndexName, Match};
+
+use super::Session;
+use crate::desktop::blocking;
+use crate::draft::by_id;
+use crate::stage::Stage;
+
+impl Session {
+    pub(super) async fn with_warehouse<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&mut Warehouse) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let path = self.store.searches_path(self.connection.id);
+        blocking(move || work(&mut Warehouse::open(&path)?)).await?
+    }
+
+    async fn viewing<T: Send + 'static>(
+        &self,
+        scope: Scope,
+        look: impl FnOnce(&Warehouse, View) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let (index, zone) = (self.catalogue().await?.index, self.state.lock().await.preferences.locale.zone);
+        self.with_warehouse(move |warehouse| {
+            look(
+                warehouse,
+                View {
+                    period: scope.period,
+                    index: (!scope.all_indexes).then_some(index.as_str()),
+                    zone,
+                    now: Utc::now(),
+                },
+            )
+        })
+        .await
+    }
+
+    pub async fn report(&self, scope: Scope) -> Result<Report> {
+        let mut report = self.viewing(scope, Warehouse::report).await?;
+        let (stage, zone) =
+            (self.stage(Duration::MAX).await?, self.state.lock().await.preferences.locale.zone);
+        mark_covered(&mut report, &stage, &self.catalogue().await?.index);
+        report.publishes =
+            stage.snapshot.record.published.iter().map(|at| at.with_timezone(&zone).date_naive()).collect();
+        Ok(report)
+    }
+
+    pub async fn trend(&self, scope: Scope, query: String) -> Result<Trend> {
+        self.viewing(scope, move |warehouse, view| warehouse.trend(view, Some(&query))).await
+    }
+}
+
+/// A rule for every search is about none in particular, so only one with a phrase counts.
+fn mark_covered(report: &mut Report, stage: &Stage, index: &IndexName) {
+    let (rules, language, filter) =
+        (by_id(&stage.draft.set), stage.target.language(index), Filter::parse(None));
+    for row in report.popular.iter_mut().chain(&mut report.unanswered).chain(&mut report.rising) {
+        let query = Query::new(Some(&row.query), &language);
+        let firing = stage.planned.firing(Search { query: &query, filter: &filter, now: Some(Utc::now()) });
+        let covers = |native: &&endcap_rules::engine::NativeRule| match stage
+            .delivery
+            .owners
+            .get(&native.uid)
+            .map(|id| rules[id])
+        {
+            None => native.affects(index) && native.phrase().is_some(),
+            Some(rule) if rule.index != *index => false,
+            Some(rule)
+                if rule.match_kind() == Some(Match::Exact)
+                    || rule.actions.len() == usize::from(rule.redirect().is_some()) =>
+            {
+                rule.phrases().iter().any(|phrase| submitted_form(phrase) == submitted_form(&row.query))
+            }
+            Some(rule) => !rule.phrases().is_empty(),
+        };
+        row.covered_by = firing.rules.into_iter().find(covers).map(|native| native.label().into());
+    }
+}
