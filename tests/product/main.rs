@@ -4,6 +4,7 @@ mod command_line;
 mod connecting;
 mod drafting;
 mod files;
+mod layers;
 mod live;
 mod previewing;
 mod searches;
@@ -17,6 +18,7 @@ fn main() -> std::process::ExitCode {
     connecting::register(&mut suite);
     drafting::register(&mut suite);
     files::register(&mut suite);
+    layers::register(&mut suite);
     previewing::register(&mut suite);
     searches::register(&mut suite);
     live::register(&mut suite);

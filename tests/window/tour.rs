@@ -148,7 +148,7 @@ async fn lists(tour: &mut Tour) -> Result<()> {
     tour.window.see("Mend or pause").await?;
     tour.stop("review-blocked").await?;
     tour.window.click("Not yet").await?;
-    for _ in 0..6 {
+    for _ in 0..5 {
         tour.window.click("Undo").await?;
     }
     tour.window.click("Review and publish").await?;
