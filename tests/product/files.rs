@@ -69,7 +69,7 @@ async fn an_import_says_what_it_changed_or_skipped() -> Result<()> {
         [Fidelity::Approximate, Fidelity::Skipped]
     );
     assert!(
-        report.entries[0].notes[0].contains("whole words")
+        report.entries[0].notes[0].contains("Whole words")
             && report.entries[1].notes[0].contains("unknown field `user`")
     );
     assert_eq!(draft.rules.len(), 1);

@@ -11,7 +11,8 @@ pub fn register(suite: &mut Suite) {
 }
 
 async fn no_crate_knows_what_it_must_not() -> Result<()> {
-    let (network, database, window) = (&["reqwest", "hyper"][..], &["rusqlite"][..], &["tauri", "keyring"][..]);
+    let (network, database, window) =
+        (&["reqwest", "hyper"][..], &["rusqlite"][..], &["tauri", "keyring"][..]);
     let pure = [network, database, window, &["tokio", "iana-time-zone"]].concat();
     for (package, forbidden) in [
         ("endcap-rules", pure.clone()),
@@ -26,7 +27,11 @@ async fn no_crate_knows_what_it_must_not() -> Result<()> {
         let tree = Command::new(env!("CARGO")).args(arguments).current_dir(in_repository("")).output()?;
         ensure!(tree.status.success(), "{}", String::from_utf8_lossy(&tree.stderr));
         let tree = String::from_utf8(tree.stdout)?;
-        let found: Vec<_> = tree.lines().filter_map(|line| line.split(' ').next()).filter(|name| forbidden.contains(name)).collect();
+        let found: Vec<_> = tree
+            .lines()
+            .filter_map(|line| line.split(' ').next())
+            .filter(|name| forbidden.contains(name))
+            .collect();
         ensure!(found.is_empty(), "{package} depends on {found:?}");
     }
     Ok(())

@@ -62,6 +62,7 @@ async fn dragging_and_undoing() -> Result<()> {
         window.see_first(".draft", &state).await?;
     }
     window.see("All published").await?;
+    window.see("Undid a change to “hats”").await?;
     window.click("Redo").await?;
     window.see_first(".draft", &[a, f, b]).await?;
 
@@ -76,10 +77,11 @@ async fn the_keyboard_alone_will_do() -> Result<()> {
     let tab_to = async |selector: &str| {
         eventually(async || {
             window.press(&[], &Key::Tab).await?;
-            Ok(anyhow::ensure!(
+            anyhow::ensure!(
                 window.texts(&format!("{selector}:focus")).await?.len() == 1,
                 "Tab does not reach {selector}"
-            ))
+            );
+            Ok(())
         })
         .await
     };
@@ -150,6 +152,13 @@ async fn the_publish_review() -> Result<()> {
     window.see("Pinned").await?;
     window.click("Rules").await?;
     window.click("New rule").await?;
+    window.click("Done").await?;
+    window.see_in(".bar .publish", "2").await?;
+    window.click("Calendar").await?;
+    window.click("New campaign").await?;
+    window.see_in(".sentence", "from").await?;
+    window.type_in("First day", "10/01/2077\n").await?;
+    window.see_in(".sentence", "16 January 2077").await?;
 
     window.click("Review and publish").await?;
     window.see("Mend or pause these first").await?;
@@ -160,6 +169,12 @@ async fn the_publish_review() -> Result<()> {
 
     window.click("Review and publish").await?;
     window.see_in("dialog", "When the search contains “hats”").await?;
+    window.click("Use other searches").await?;
+    let list = window.desktop.path("list.csv");
+    std::fs::write(&list, "Search term;Searches\nhats;1 200\nlantern;400\nTotal;1 600\n")?;
+    window.click("From a file").await?;
+    window.pick_file("Choose a list of searches", &list).await?;
+    window.see("1 of 2 searches changes, 75% of their traffic").await?;
     window.click("Use other searches").await?;
     window.type_in("Searches", "wool hats,60\nhats,15\nlantern,25").await?;
     window.click("Use these").await?;
@@ -187,11 +202,23 @@ async fn menu_shortcuts_work_and_the_size_is_remembered() -> Result<()> {
     window.see("When each dated rule really runs").await?;
 
     native(&["windowsize", "--sync", "1200", "760"])?;
-    eventually(async || Ok(anyhow::ensure!(window.run("return innerWidth", []).await? == 1200))).await?;
+    eventually(async || {
+        anyhow::ensure!(window.run("return innerWidth", []).await? == 1200);
+        Ok(())
+    })
+    .await?;
     shortcut("ctrl+q")?;
-    eventually(async || Ok(anyhow::ensure!(native(&[]).is_err()))).await?;
+    eventually(async || {
+        anyhow::ensure!(native(&[]).is_err());
+        Ok(())
+    })
+    .await?;
     let _ = window.client.close().await;
     let window = Window::open(window.desktop, &[]).await?;
-    eventually(async || Ok(anyhow::ensure!(window.run("return innerWidth", []).await? == 1200))).await?;
+    eventually(async || {
+        anyhow::ensure!(window.run("return innerWidth", []).await? == 1200);
+        Ok(())
+    })
+    .await?;
     window.close().await.map(drop)
 }

@@ -232,7 +232,11 @@ async fn export_and_import(window: &Window) -> Result<()> {
         window.click("Import").await?;
         window.pick_file("Import rules", file).await?;
         window.click("Replace all my rules").await?;
-        eventually(async || Ok(anyhow::ensure!(window.texts(".own .rule").await?.len() == rules))).await?;
+        eventually(async || {
+            anyhow::ensure!(window.texts(".own .rule").await?.len() == rules);
+            Ok(())
+        })
+        .await?;
     }
     window.see("All published").await
 }

@@ -85,7 +85,8 @@ async fn a_file_is_imported_charted_and_saved() -> Result<()> {
     window.click("Remove report.csv").await?;
     window.click("Top searches").await?;
     eventually(async || {
-        Ok(ensure!(window.texts("tbody .link").await?.first().is_some_and(|top| top == "boots")))
+        ensure!(window.texts("tbody .link").await?.first().is_some_and(|top| top == "boots"));
+        Ok(())
     })
     .await?;
     window.close().await.map(drop)

@@ -20,6 +20,7 @@ const AUDIT: &str = "const done = arguments[0];
     axe.run(document, {resultTypes: ['violations']}).then(({violations}) => done(violations
         .filter((found) => ['serious', 'critical'].includes(found.impact))
         .map((found) => `${found.id}: ${found.nodes.slice(0, 3).map((node) => node.html.slice(0, 160) + node.failureSummary)}`)))";
+const PAINTED: &str = "requestAnimationFrame(() => requestAnimationFrame(() => arguments[0]()))";
 const SPILLS: &str = "return [...document.querySelectorAll('body, .bar, .page, aside, .pages, dialog .body')]
     .filter((area) => area.scrollWidth > area.clientWidth + 1).map((area) => `${area.className} is too wide`)";
 
@@ -31,10 +32,11 @@ struct Tour {
 impl Tour {
     async fn stop(&mut self, name: &str) -> Result<()> {
         eventually(async || {
-            Ok(ensure!(
+            ensure!(
                 self.window.texts("[aria-busy=true], .loading").await?.is_empty(),
                 "{name} is still loading"
-            ))
+            );
+            Ok(())
         })
         .await?;
         for theme in ["dark", "light"] {
@@ -50,6 +52,7 @@ impl Tour {
                     .map(|found| format!("{name}, {theme}: {found}")),
             );
             if let Some(folder) = std::env::var_os("ENDCAP_SCREENSHOTS").map(PathBuf::from) {
+                self.window.client.execute_async(PAINTED, Vec::new()).await?;
                 std::fs::write(
                     folder.join(format!("{name}-{theme}.png")),
                     self.window.client.screenshot().await?,
@@ -115,6 +118,7 @@ async fn editor(tour: &mut Tour) -> Result<()> {
     tour.stop("editor").await?;
     tour.window.click("Only on a category page").await?;
     tour.window.choose("Value", "Footwear").await?;
+    tour.window.see("28 results").await?;
     tour.window.click("Choose the time of day").await?;
     tour.window.click("Ends: pick").await?;
     tour.stop("editor-dates").await?;

@@ -167,11 +167,35 @@ impl Desk {
     }
 
     pub fn undo(self) {
-        self.change(calls::Undo {}, drop);
+        self.step(calls::Undo {}, "Undid");
     }
 
     pub fn redo(self) {
-        self.change(calls::Redo {}, drop);
+        self.step(calls::Redo {}, "Redid");
+    }
+
+    /// Names the rule, since it may be out of sight.
+    fn step(self, request: impl Call<Reply = Draft> + 'static, did: &'static str) {
+        let before = self.draft.get_untracked();
+        self.change(request, move |_| {
+            let after = self.draft.get();
+            let is_in = |draft: &Draft, rule: &Rule| draft.rules.iter().any(|view| view.rule == *rule);
+            let all = after.rules.iter().chain(&before.rules).map(|view| &view.rule);
+            let changed: Vec<_> = all.filter(|rule| is_in(&before, rule) != is_in(&after, rule)).collect();
+            let what = match changed.first() {
+                Some(rule) if changed.iter().all(|other| other.id == rule.id) => {
+                    format!("“{}”", rule.label())
+                }
+                _ if before == after => return,
+                _ => "the rules".into(),
+            };
+            let rest = if before.changes == 0 && after.changes > 0 {
+                " Shoppers see no difference until you publish."
+            } else {
+                ""
+            };
+            self.toasts.tell(format!("{did} a change to {what}.{rest}"));
+        });
     }
 
     pub fn refresh(self) {

@@ -1,10 +1,12 @@
 //! Checking a staged draft against the shop's catalogue.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use chrono::Utc;
 use chrono_tz::Tz;
 use endcap_api::{Card, Look, Result};
+use endcap_meili::Document;
 use endcap_rules::model::{IndexName, ProductId, Rule};
 use endcap_rules::review::{Code, Finding, Setting, Stock, catalogue_findings, clashes};
 use endcap_rules::wording;
@@ -20,11 +22,12 @@ pub(crate) struct Context {
     pub looks: BTreeMap<IndexName, Look>,
     /// `None` for a product that was looked for and is not there.
     pub products: BTreeMap<IndexName, BTreeMap<ProductId, Option<Card>>>,
+    documents: BTreeMap<(IndexName, ProductId), Arc<Document>>,
 }
 
 impl Context {
     pub fn new(zone: Tz, looks: BTreeMap<IndexName, Look>) -> Self {
-        Self { zone, looks, products: BTreeMap::new() }
+        Self { zone, looks, products: BTreeMap::new(), documents: BTreeMap::new() }
     }
 
     /// Guesses the look of each staged index that has none, and fetches the products not yet known.
@@ -49,6 +52,7 @@ impl Context {
             known.extend(unknown.into_iter().map(|id| (id, None)));
             for (id, document) in documents.iter().filter_map(|document| Some((document.id(key)?, document)))
             {
+                self.documents.insert((index.clone(), id.clone()), Arc::new(document.clone()));
                 known.insert(id.clone(), Some(cards::card(id, document, &self.looks[index])));
             }
         }
@@ -103,7 +107,12 @@ impl Context {
             findings.extend(catalogue_findings(&review, &index, stock, settings.max_total_hits(), |field| {
                 settings.can_filter(field)
             }));
-            findings.extend(clashes(&review, &index, known));
+            findings.extend(clashes(&review, &index, known, |id, field, value| {
+                let document = self.documents.get(&(index.clone(), id.clone()));
+                document.is_none_or(|document| {
+                    document.texts(field).iter().any(|own| own.to_lowercase() == value.to_lowercase())
+                })
+            }));
         }
         findings
     }

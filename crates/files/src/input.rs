@@ -16,6 +16,9 @@ use crate::Progress;
 /// How much of a file's start is looked at to tell what it is.
 const HEAD: u64 = 256 << 10;
 
+pub const GUESSED_ENCODING: &str =
+    "The file is not in UTF-8, and was read as Windows-1252. Check the accented letters.";
+
 /// A file or a pasted text that can be read more than once.
 #[derive(Clone)]
 pub struct Input {
@@ -134,6 +137,14 @@ impl Input {
         }
     }
 
+    /// Says so if the start of the file is in an encoding that had to be guessed.
+    pub fn encoding_remark(&self) -> Option<String> {
+        let mut bytes = Vec::new();
+        self.open().ok()?.take(HEAD).read_to_end(&mut bytes).ok()?;
+        let is_guessed = std::str::from_utf8(&bytes).is_err_and(|error| error.error_len().is_some());
+        (is_guessed && !self.is_workbook().ok()?).then(|| GUESSED_ENCODING.into())
+    }
+
     /// The whole text, and whether its encoding was a guess.
     pub fn text(&self) -> Result<(String, bool)> {
         self.head()?;
@@ -150,10 +161,12 @@ impl Input {
     }
 }
 
-/// What is not UTF-8 is taken for Windows-1252.
+/// Bytes that are not UTF-8 are taken for Windows-1252. What is around them stays as it is.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    std::str::from_utf8(bytes)
-        .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+    let guess = |chunk: std::str::Utf8Chunk| {
+        [chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0].concat()
+    };
+    std::str::from_utf8(bytes).map_or_else(|_| bytes.utf8_chunks().map(guess).collect(), Cow::Borrowed)
 }
 
 fn not_text() -> Error {

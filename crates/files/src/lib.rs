@@ -6,6 +6,6 @@ mod progress;
 mod rows;
 mod workbook;
 
-pub use input::{Input, decode};
+pub use input::{GUESSED_ENCODING, Input, decode};
 pub use progress::Progress;
 pub use rows::{Row, Sheet};

@@ -18,7 +18,9 @@ pub fn product(id: &ProductId, names: Names) -> String {
 /// A whole rule as one sentence. Its zone is named only if it is not the shop's.
 pub fn sentence(rule: &Rule, shop_zone: Tz, names: Names) -> String {
     let mut parts = vec![trigger(rule)];
-    parts.extend(rule.when.facets.iter().map(|(field, value)| format!("with {field} “{value}” selected")));
+    parts.extend(
+        rule.when.facets.iter().map(|(field, value)| format!("with {field} {} selected", quoted(value))),
+    );
     if let Some(window) = rule.when.window.filter(|window| window.start.or(window.end).is_some()) {
         let zone =
             if window.zone == shop_zone { String::new() } else { format!(" ({} time)", place(window.zone)) };
@@ -79,8 +81,8 @@ fn selected(selection: &Selection, names: Names) -> String {
     let listed = listing(selection.ids.iter().map(|id| product(id, names)).collect(), "and", "products");
     match (selection.ids.is_empty(), selection.field.is_empty()) {
         (_, true) => listed,
-        (true, false) => format!("products whose {} is “{}”", selection.field, selection.value),
-        (false, false) => format!("{listed} if their {} is “{}”", selection.field, selection.value),
+        (true, false) => format!("products whose {} is {}", selection.field, quoted(&selection.value)),
+        (false, false) => format!("{listed} if their {} is {}", selection.field, quoted(&selection.value)),
     }
 }
 
@@ -184,13 +186,11 @@ pub fn real_times(window: &Window, clock: crate::engine::Clock, shop_zone: Tz) -
 /// One line on how "contains" matches.
 pub fn how_it_matches(kind: Match) -> &'static str {
     match kind {
-        Match::Contains => {
-            "Matches the letters anywhere, in this order: “boot” also fires on “boots” and “bootcut”."
-        }
-        Match::Words => "Matches whole words in any order: “boot” fires on “red boot”, but not on “boots”.",
+        Match::Contains => "The letters anywhere, in this order: “boot” also matches “boots” and “bootcut”.",
+        Match::Words => "Whole words, in any order: “boot” matches “red boot”, but not “boots”.",
         Match::Exact => "Matches the whole search, whatever its capitals and spacing.",
-        Match::Empty => "Fires before the shopper has typed anything.",
-        Match::NotEmpty => "Fires as soon as the shopper has typed something.",
+        Match::Empty => "Applies before the shopper has typed anything.",
+        Match::NotEmpty => "Applies as soon as the shopper has typed something.",
         Match::StartsWith => "Matches the beginning of the search.",
         Match::Regex => "Matches a pattern.",
     }
@@ -220,6 +220,11 @@ pub fn slug(text: &str) -> String {
     let words: Vec<_> =
         folded.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
     if words.is_empty() { "rule".into() } else { words.join("-") }
+}
+
+/// A value that is still to be chosen shows as a gap.
+fn quoted(value: &str) -> String {
+    if value.is_empty() { "…".into() } else { format!("“{value}”") }
 }
 
 #[cfg(test)]

@@ -12,8 +12,11 @@ const SHOWN_FOR: Duration = Duration::from_secs(7);
 struct Toast {
     text: Arc<str>,
     is_failure: bool,
-    offer: Option<(&'static str, Arc<dyn Fn() + Send + Sync>)>,
+    offer: Option<Offer>,
 }
+
+/// A button's text, and what it does.
+type Offer = (&'static str, Arc<dyn Fn() + Send + Sync>);
 
 #[derive(Clone, Copy, Default)]
 pub struct Toasts(RwSignal<Option<Toast>>);
@@ -53,7 +56,14 @@ impl Toasts {
         self.0.set(Some(toast));
         let is_still_shown =
             move || self.0.get_untracked().is_some_and(|shown| Arc::ptr_eq(&shown.text, &text));
-        set_timeout(move || is_still_shown().then(|| self.clear()).unwrap_or_default(), SHOWN_FOR);
+        set_timeout(
+            move || {
+                if is_still_shown() {
+                    self.clear()
+                }
+            },
+            SHOWN_FOR,
+        );
     }
 }
 

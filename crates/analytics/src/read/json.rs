@@ -36,13 +36,13 @@ impl Shape {
 /// `None` if it is not JSON. A table's first cell may begin with a bracket too.
 pub(super) fn shape(head: &str) -> Result<Option<Shape>> {
     let start: String = head.chars().filter(|c| !c.is_whitespace()).take(3).collect();
-    if !["{\"", "[{\"", "{}", "[]"].iter().any(|json| start.starts_with(json)) {
+    let is_record = |line: &str| line.starts_with('{') && serde_json::from_str::<IgnoredAny>(line).is_ok();
+    // Records may follow a comment or a code fence, which is then reported as skipped.
+    let follows_a_note = head.starts_with(['#', '/', '`']) && head.lines().take(5).any(is_record);
+    if !follows_a_note && !["{\"", "[{\"", "{}", "[]"].iter().any(|json| start.starts_with(json)) {
         return Ok(None);
     }
-    let has_whole_lines = head
-        .lines()
-        .take(20)
-        .any(|line| line.starts_with('{') && serde_json::from_str::<IgnoredAny>(line).is_ok());
+    let has_whole_lines = head.lines().take(20).any(is_record);
     match () {
         () if head.contains("\"user_query\"") || head.contains("\"action_name\"") => {
             Ok(Some(if has_whole_lines { Shape::UbiLines } else { Shape::UbiDocument }))

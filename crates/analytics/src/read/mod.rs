@@ -79,6 +79,7 @@ impl SearchFile {
         limits: sink::Days,
         take: impl FnMut(Tally) -> Result<()>,
     ) -> Result<Reading> {
+        let encoding = self.input.encoding_remark();
         let mut sink = Sink::new(zone, index, mapping, limits, take);
         match &self.kind {
             Kind::Table(table) => table.read(mapping, &mut sink)?,
@@ -90,12 +91,15 @@ impl SearchFile {
                         left_out.into_iter().for_each(|why| sink.skip(why, number));
                         searches.into_iter().try_for_each(|search| sink.keystroke(search, typist, at))
                     }
-                    log::Line::Skipped(why) => Ok(sink.skip(why, number)),
+                    log::Line::Skipped(why) => {
+                        sink.skip(why, number);
+                        Ok(())
+                    }
                     log::Line::Other => Ok(()),
                 })?;
             }
         }
-        sink.finish()
+        sink.finish().map(|reading| reading.in_encoding(encoding))
     }
 
     /// Every search of a file with its totals, most frequent first, where dates do not matter.

@@ -75,11 +75,16 @@ pub struct Reading {
     pub period: Option<Period>,
     folded: u64,
     guessed_typists: bool,
+    encoding: Option<String>,
     /// How many, and the line of the first if it has one.
     skipped: BTreeMap<Skip, (u64, u64)>,
 }
 
 impl Reading {
+    pub(super) fn in_encoding(self, encoding: Option<String>) -> Self {
+        Self { encoding, ..self }
+    }
+
     /// What was skipped or folded, one sentence each.
     pub fn remarks(&self) -> Vec<String> {
         let skipped = self.skipped.iter().map(|(why, (count, line))| {
@@ -101,6 +106,7 @@ impl Reading {
                 (self.folded > 0)
                     .then(|| format!("Folded {} × keystroke into the finished search.{how}", self.folded)),
             )
+            .chain(self.encoding.clone())
             .collect()
     }
 }

@@ -84,11 +84,7 @@ impl Table {
             let could_be_either = |row: &&Row| {
                 !row.cell(date).get(..4).is_some_and(|year| year.bytes().all(|b| b.is_ascii_digit()))
             };
-            if rows
-                .iter()
-                .filter(|row| row.cell(date).contains(['/', '-', ' ']))
-                .any(|row| could_be_either(row))
-            {
+            if rows.iter().filter(|row| row.cell(date).contains(['/', '-', ' '])).any(could_be_either) {
                 self.sheet.each_row(|row| {
                     match cells::hint(row.cell(date)) {
                         Hint::Proves(order) => mapping.date_order = Some(order),

@@ -20,6 +20,19 @@ fn refusal(bytes: impl AsRef<[u8]>) -> String {
 }
 
 #[test]
+fn a_guessed_encoding_is_told_and_spoils_nothing_else() {
+    let (all, remarks) = counted(b"query,count\ncaf\xe9 th\xc3\xa9,2\n");
+    assert_eq!(all, ["café thé 2/0"]);
+    assert!(remarks.contains("Windows-1252"), "{remarks}");
+    assert_eq!(counted("query,count\ncafé,2\n").1, "");
+}
+
+#[test]
+fn json_lines_may_follow_a_comment() {
+    assert_eq!(counted(format!("# exported today\n{}", logs::UBI)).0, ["boots 2/1"]);
+}
+
+#[test]
 fn no_damage_to_a_file_makes_a_reader_panic() {
     let log = endcap_testkit::recordings::text("1.51.0", "search-log");
     let seeds = [

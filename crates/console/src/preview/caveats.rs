@@ -70,8 +70,8 @@ impl Caveats<'_> {
                 self.add(
                     Doubt::LeftOut,
                     format!(
-                        "“{}” cannot be published as it is, so it is left out. {}",
-                        rule.label(),
+                        "{} cannot be published as it is, so it is left out. {}",
+                        trial.stage.delivery.left_out(rule),
                         fault.message
                     ),
                 );
@@ -92,7 +92,7 @@ impl Caveats<'_> {
             let reason = reason.unwrap_or_else(|| {
                 "it is the first or last day of its window, which this version may count in whole days".into()
             });
-            format!("“{}” may or may not fire on this search: {reason}.", rule.label())
+            format!("“{}” may or may not apply to this search: {reason}.", rule.label())
         };
         if !trial.leaves_products_alone() {
             let doubtful = trial.draft.firing.doubtful.iter().chain(&trial.live.firing.doubtful);
@@ -121,7 +121,7 @@ impl Caveats<'_> {
         let splits_differently = needs_dictionary(trial.text) && has_phrase(needs_dictionary)
             || trial.settings.has_special_locale() && !trial.query.terms().is_empty() && has_phrase(|_| true);
         if trial.stage.target.abilities.containment == Match::Words && splits_differently {
-            self.add(Doubt::Order, "The server may split this language into words differently from Endcap, so other rules may fire than those shown.");
+            self.add(Doubt::Order, "The server may split this language into words differently from Endcap, so other rules may apply than those shown.");
         }
     }
 

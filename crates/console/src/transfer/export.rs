@@ -27,7 +27,7 @@ fn in_dialect(set: &RuleSet, server: &Snapshot) -> (Value, Vec<String>) {
     let mut losses: Vec<_> = delivery
         .faults
         .iter()
-        .map(|fault| format!("“{}” is left out. {}", rules[&fault.rules[0]].label(), fault.message))
+        .map(|fault| format!("{} is left out. {}", delivery.left_out(rules[&fault.rules[0]]), fault.message))
         .collect();
     let with_content =
         set.rules.iter().filter(|rule| rule.banners().next().is_some() || rule.redirect().is_some());

@@ -1,6 +1,6 @@
 use chrono_tz::Tz;
 use endcap_api::{Error, ErrorCode, Fidelity, Result};
-use endcap_files::Input;
+use endcap_files::{GUESSED_ENCODING, Input};
 use endcap_rules::model::{FileError, IndexName, Match, Rule, RuleSet};
 use endcap_rules::wording::how_it_matches;
 use serde_json::Value;
@@ -54,8 +54,12 @@ pub(crate) fn import(input: &Input, options: &Options) -> Result<Imported> {
     };
     if is_encoding_guessed {
         let has_accents = |entry: &&mut Entry| !serde_json::json!(entry.rule).to_string().is_ascii();
-        let note = "The file is not in UTF-8, and was read as Windows-1252. Check the accented letters.";
-        imported.entries.iter_mut().filter(has_accents).for_each(|entry| entry.notes.push(note.into()));
+
+        imported
+            .entries
+            .iter_mut()
+            .filter(has_accents)
+            .for_each(|entry| entry.notes.push(GUESSED_ENCODING.into()));
     }
     Ok(imported)
 }

@@ -55,10 +55,10 @@ impl Adoption<'_> {
             for scale in native.scales_in(index) {
                 actions.push(scale_action(scale)?);
             }
-            let (name, enabled) = (native.description.clone(), native.active);
+            let name = if native.description.is_empty() { &native.uid.0 } else { &native.description };
             rules.push(Rule {
-                name,
-                enabled,
+                name: name.clone(),
+                enabled: native.active,
                 when: when.clone(),
                 actions,
                 ..Rule::new(id.into(), index.clone())

@@ -41,7 +41,7 @@ pub struct Delivery {
     pub natives: Vec<NativeRule>,
     pub content: Vec<Content>,
     pub owners: HashMap<Uid, RuleId>,
-    /// Why running rules were left out. A delivery with any must not be published.
+    /// Why running rules, or actions of theirs, were left out. A delivery with any must not be published.
     pub faults: Vec<Finding>,
 }
 
@@ -51,16 +51,21 @@ impl Delivery {
         let mut delivery = Self::default();
         let mut sound = Vec::new();
         for rule in set.rules.iter().filter(|rule| rule.enabled) {
-            match review::faults(rule, target) {
-                faults if faults.is_empty() => sound.push(rule),
-                faults => delivery.faults.extend(faults),
-            }
+            let faults = review::faults(rule, target);
+            sound.extend(without(rule, &faults));
+            delivery.faults.extend(faults);
         }
         let held: Vec<_> = sound.iter().map(|rule| held_ranks.get(&rule.id).copied()).collect();
         for (rule, rank) in sound.into_iter().zip(ranks::assign(&held)) {
-            delivery.add(rule, rank, target);
+            delivery.add(&rule, rank, target);
         }
         delivery
+    }
+
+    /// Names what a fault keeps off the server: the rule, or only a part of it.
+    pub fn left_out(&self, rule: &Rule) -> String {
+        let has_rest = self.owners.values().any(|owner| *owner == rule.id);
+        format!("{}“{}”", if has_rest { "Part of " } else { "" }, rule.label())
     }
 
     fn add(&mut self, rule: &Rule, rank: u64, target: &Target) {
@@ -100,6 +105,14 @@ impl Delivery {
         }
         self.content.extend(content);
     }
+}
+
+/// The rule less its faulty actions, so that its pins stay in the preview while a banner is half written.
+fn without(rule: &Rule, faults: &[Finding]) -> Option<Rule> {
+    let faulty = faults.iter().map(Finding::action).collect::<Option<Vec<_>>>()?;
+    let kept = rule.actions.iter().enumerate().filter(|(n, _)| !faulty.contains(n));
+    let actions: Vec<_> = kept.map(|(_, action)| action.clone()).collect();
+    (!actions.is_empty()).then(|| Rule { actions, ..rule.clone() })
 }
 
 fn product_pins(rule: &Rule) -> Vec<NativePin> {
@@ -176,6 +189,16 @@ mod tests {
         };
         let delivery = deliver(vec![paused], 51);
         assert!(delivery.natives.is_empty() && delivery.content.is_empty() && delivery.faults.is_empty());
+    }
+
+    #[test]
+    fn an_unfinished_action_is_left_out_and_the_rest_stays() {
+        let actions = json!([{"type": "banner"}, {"type": "pin", "id": "p", "position": 1}]);
+        let rule = rule("a", on("words", &["boots"]), actions);
+        let delivery = deliver(vec![rule.clone()], 51);
+        assert_eq!((delivery.natives[0].pins.len(), delivery.content.len()), (1, 0));
+        assert_eq!(delivery.faults[0].action(), Some(0));
+        assert_eq!(delivery.left_out(&rule), "Part of “boots”");
     }
 
     #[test]

@@ -9,10 +9,16 @@ use crate::engine::{
     NativeRule, Paging, PinOrder, Query, Queue, QueuedPin, Search, Slot, limits, submitted_form,
 };
 use crate::model::{Facets, IndexName, ProductId, Rule, RuleId, Span};
-use crate::wording::count;
+use crate::wording::{count, period};
 
 /// Tries each rule's own phrases and the `known` real searches, at each time when the firing rules change.
-pub fn clashes(review: &Review, index: &IndexName, known: &[String]) -> Vec<Finding> {
+/// `has_value` tells whether a product has a value in a field, since a category page drops the pins that do not.
+pub fn clashes(
+    review: &Review,
+    index: &IndexName,
+    known: &[String],
+    has_value: impl Fn(&ProductId, &str, &str) -> bool,
+) -> Vec<Finding> {
     let mut found = Clashes {
         review,
         list: Vec::new(),
@@ -24,10 +30,11 @@ pub fn clashes(review: &Review, index: &IndexName, known: &[String]) -> Vec<Find
     for (text, facets) in probes(review, index, known) {
         let (query, filter) = (Query::new(Some(text), &language), Filter::selecting(&facets));
         let firing = review.matcher.firing(Search { query: &query, filter: &filter, now: None });
-        let probe = Probe { index, text };
+        let passes = |id: &ProductId| facets.iter().all(|(field, value)| has_value(id, field, value));
+        let probe = Probe { index, text, facets: &facets, passes: &passes };
         if let Some(last) = firing.rules.last().filter(|_| firing.beyond_limit > 0) {
             let message = format!(
-                "More than {} rules fire {}, and the server ignores the rest.",
+                "More than {} rules apply {}, and the server ignores the rest.",
                 limits::FIRING_RULES,
                 probe.on()
             );
@@ -43,12 +50,16 @@ pub fn clashes(review: &Review, index: &IndexName, known: &[String]) -> Vec<Find
     found.list
 }
 
-fn probes<'a>(review: &Review<'a>, index: &IndexName, known: &'a [String]) -> BTreeSet<(&'a str, Facets)> {
+fn probes<'a>(review: &Review<'a>, index: &IndexName, known: &'a [String]) -> Vec<(&'a str, Facets)> {
     let own = review.matcher.rules().filter(|rule| rule.affects(index));
     let own = own.map(|rule| (rule.phrase().unwrap_or_default(), rule.facets().cloned().unwrap_or_default()));
     // Stands for the searches that no phrase matches.
     let others = known.iter().map(String::as_str).chain([ANY_SEARCH]);
-    own.chain(others.map(|text| (text, Facets::new()))).collect()
+    let all: BTreeSet<_> = own.chain(others.map(|text| (text, Facets::new()))).collect();
+    // A clash is reported on the first search that shows it, which should be the plainest.
+    let mut all = Vec::from_iter(all);
+    all.sort_by_key(|(text, facets)| (facets.len(), *text != ANY_SEARCH, text.len()));
+    all
 }
 
 const ANY_SEARCH: &str = "ʬʬ";
@@ -68,15 +79,18 @@ fn concurrent<'a>(review: &Review, rules: &[&'a NativeRule]) -> Vec<Vec<&'a Nati
 struct Probe<'a> {
     index: &'a IndexName,
     text: &'a str,
+    facets: &'a Facets,
+    passes: &'a dyn Fn(&ProductId) -> bool,
 }
 
 impl Probe<'_> {
     fn on(&self) -> String {
-        match self.text {
+        let search = match self.text {
             "" => "on the empty search".into(),
             ANY_SEARCH => "on any search".into(),
             text => format!("on “{text}”"),
-        }
+        };
+        self.facets.values().fold(search, |text, value| format!("{text} with “{value}” selected"))
     }
 }
 
@@ -104,7 +118,7 @@ impl<'a> Clashes<'a, '_> {
 
     fn examine(&mut self, rules: &[&'a NativeRule], probe: &Probe) {
         let review = self.review;
-        let queue = Queue::new(rules, probe.index, &review.target.abilities, |_| true);
+        let queue = Queue::new(rules, probe.index, &review.target.abilities, probe.passes);
         self.effective.extend(queue.pins.iter().chain(&queue.beyond_limit).map(|pin| review.id_of(pin.rule)));
         for pin in &queue.outranked {
             if let Some(winner) = queue.pins.iter().find(|winner| winner.id == pin.id) {
@@ -115,16 +129,26 @@ impl<'a> Clashes<'a, '_> {
         for pin in &queue.pins {
             let holder = *holders.entry(pin.slot).or_insert(pin);
             if holder.rule.uid != pin.rule.uid {
+                let clock = review.target.abilities.clock;
+                let both = holder.rule.span(clock).intersection(&pin.rule.span(clock));
+                let dates = (both != Span::default())
+                    .then(|| format!(", {}", period(&both.in_zone(review.setting.zone))));
                 let message = format!(
-                    "{} and {} both want position {} {}. {} gets it, and {} comes after.",
+                    "{} and {} both want position {} {}{}. {} gets it, and {} comes after.",
                     review.mention(holder.rule),
                     review.mention(pin.rule),
                     u64::from(pin.slot) + 1,
                     probe.on(),
+                    dates.unwrap_or_default(),
                     review.product(holder.id),
                     review.product(pin.id),
                 );
-                self.add(Code::PositionConflict, &[pin.rule, holder.rule], message, None);
+                self.add(
+                    Code::PositionConflict,
+                    &[pin.rule, holder.rule],
+                    message,
+                    review.promotion(pin.rule, holder.rule),
+                );
             }
         }
         self.lost_pins(&queue, probe);
@@ -194,7 +218,7 @@ impl<'a> Clashes<'a, '_> {
             || rules.iter().flat_map(|&rule| rule.scales_in(probe.index).map(move |scale| (rule, scale)));
         if let Some((rule, _)) = scales().nth(limits::SCALES) {
             let message = format!(
-                "The server uses {} hides, boosts and buries in a search, and more fire {}.",
+                "The server uses {} hides, boosts and buries in a search, and more apply {}.",
                 limits::SCALES,
                 probe.on()
             );
@@ -203,7 +227,7 @@ impl<'a> Clashes<'a, '_> {
             scales().filter(|(_, scale)| scale.weight > 0.0).nth(limits::COMBINED_SCALES)
         {
             let message = format!(
-                "More than {} boosts and buries fire {}, so the server may skip some.",
+                "More than {} boosts and buries apply {}, so the server may skip some.",
                 limits::COMBINED_SCALES,
                 probe.on()
             );
@@ -220,7 +244,7 @@ impl<'a> Clashes<'a, '_> {
                 continue;
             };
             let message = format!(
-                "{} has no effect: whenever it fires, {} or another earlier rule already pins its products.",
+                "{} has no effect: whenever it applies, {} or another earlier rule already pins its products.",
                 review.mention(own),
                 review.mention(winner),
             );

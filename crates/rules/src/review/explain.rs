@@ -127,8 +127,11 @@ fn pin_notes<'a>(
         match (landed, wanted.checked_sub(seen.offset).and_then(|n| seen.page.get(n))) {
             (Some(landed), _) if landed == wanted => None,
             (Some(landed), _) if landed < wanted => note(format!("{name} is at {}, because the results end there.", landed + 1), None),
+            (_, Some(Slot::Pinned(holder))) if holder.rule.uid == native.uid => {
+                note(format!("{name} moves down from {}, to make room for another rule's pin.", wanted + 1), None)
+            }
             (_, Some(Slot::Pinned(holder))) => {
-                let text = format!("{name} gives up position {} to a pin of {}.", wanted + 1, review.mention(holder.rule));
+                let text = format!("{name} moves down from {}, because the rule {} takes that place.", wanted + 1, review.mention(holder.rule));
                 note(text, review.promotion(native, holder.rule).filter(|_| holder.slot == pin.slot))
             }
             (_, Some(Slot::Natural(_))) => {
@@ -276,7 +279,7 @@ fn resemblance(phrase: &str, typed: &[String], seen: &Observed) -> Option<String
     };
     let (search, whole) = (typed.join(" "), wanted.join(" "));
     let by_synonym =
-        |a: &str, b: &str| format!("“{a}” is not “{b}”. Synonyms find products, but do not fire rules.");
+        |a: &str, b: &str| format!("“{a}” is not “{b}”. Synonyms find products, but do not set off rules.");
     if is_synonym(&search, &whole) || is_synonym(&whole, &search) {
         return Some(by_synonym(&search, &whole));
     }

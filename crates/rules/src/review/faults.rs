@@ -86,7 +86,7 @@ impl Faults<'_> {
                 self.add(
                     Code::FiresOnEverything,
                     field,
-                    "A blank phrase would fire on every search. Remove it.",
+                    "A blank phrase would match every search. Remove it.",
                 );
             } else if phrase.chars().count() > LONGEST_PHRASE {
                 self.add(
@@ -212,6 +212,16 @@ impl Faults<'_> {
                 field,
                 "Enter an address that starts with https:// or with /, and has no spaces.",
             );
+            if address.starts_with("www.") {
+                self.offer("Add https://", |rule| {
+                    let addresses = rule.actions.iter_mut().flat_map(|action| match action {
+                        Action::Banner(banner) => vec![&mut banner.image, &mut banner.link],
+                        Action::Redirect(redirect) => vec![&mut redirect.url],
+                        _ => Vec::new(),
+                    });
+                    addresses.filter(|own| *own == address).for_each(|own| own.insert_str(0, "https://"));
+                });
+            }
         }
     }
 
@@ -225,7 +235,11 @@ impl Faults<'_> {
         if selection.ids.is_empty() && selection.field.is_empty() {
             self.add(Code::Incomplete, field("ids"), "Choose the products, or a field and its value.");
         } else if selection.field.is_empty() != selection.value.is_empty() {
-            self.add(Code::Incomplete, field("value"), "Choose both a field and its value.");
+            self.add(
+                Code::Incomplete,
+                field("value"),
+                "Choose both a field and its value, to say which products to boost, bury or hide.",
+            );
         }
         if selection.weight.is_some_and(|weight| !allows(weight)) {
             self.add(Code::InvalidValue, field("weight"), range);

@@ -66,6 +66,11 @@ impl Finding {
         }
     }
 
+    /// The place of the action that it is about.
+    pub(crate) fn action(&self) -> Option<usize> {
+        self.field.as_ref()?.strip_prefix("actions[")?.split_once(']')?.0.parse().ok()
+    }
+
     pub(super) fn fixed_by(self, fix: Fix) -> Self {
         Self { fix: Some(fix), ..self }
     }

@@ -41,7 +41,7 @@ fn trouble_with_substring(phrase: &str) -> Option<(Code, String)> {
     // The server takes the rule's accents apart, but not the shopper's.
     let typed = phrase.nfc().collect::<String>().to_lowercase();
     let message =
-        || format!("This server cannot match accented or composed letters, so “{phrase}” would never fire.");
+        || format!("This server cannot match accented or composed letters, so “{phrase}” would never match.");
     (!typed.contains(&fold(phrase))).then(|| (Code::NeverFires, message()))
 }
 
@@ -53,11 +53,11 @@ fn trouble_with_words(phrase: &str, language: &Language) -> Option<(Code, String
     let everything = |why| {
         Some((
             Code::FiresOnEverything,
-            format!("“{phrase}” {why}, so this server would fire it on every search."),
+            format!("“{phrase}” {why}, so this server would apply it to every search."),
         ))
     };
     let never =
-        |why| Some((Code::NeverFires, format!("A search for “{phrase}” would not fire the rule: {why}.")));
+        |why| Some((Code::NeverFires, format!("A search for “{phrase}” would not match the rule: {why}.")));
     let mut seen = HashSet::new();
     if words.is_empty() {
         everything("has no letters or digits".to_owned())
@@ -89,7 +89,7 @@ pub(super) fn punctuation_warnings(rule: &Rule) -> impl Iterator<Item = Finding>
         .filter_map(|(n, phrase)| {
             let read_as = phrase_words(phrase).join(" ");
             let message = format!(
-                "This server ignores the signs in “{phrase}”, so the rule also fires on plain “{read_as}”."
+                "This server ignores the signs in “{phrase}”, so the rule also applies to plain “{read_as}”."
             );
             let lost_a_sign = !read_as.is_empty() && !read_as.contains(['+', '#', '%', '$', '€', '£']);
             lost_a_sign.then(|| {

@@ -26,7 +26,7 @@ fn findings(minor: u32, rules: Vec<Rule>, outside: &[NativeRule], known: &[Strin
     [
         delivery.faults.clone(),
         catalogue_findings(&review, &"shop".into(), stock, 1000, |_| true),
-        clashes(&review, &"shop".into(), known),
+        clashes(&review, &"shop".into(), known, |id, _, value| id.as_str().starts_with(value)),
     ]
     .concat()
 }
@@ -176,4 +176,35 @@ fn products_dates_and_limits_are_flagged() {
         codes(51, vec![words("a", "x", &ids.iter().map(String::as_str).zip(1..).collect::<Vec<_>>())]),
         [Code::ServerLimit]
     );
+}
+
+#[test]
+fn a_category_page_clashes_only_with_pins_that_it_shows() {
+    let page = json!({"query": {"match": "empty"}, "facets": {"kind": "shoe"}});
+    let with_window = |product| {
+        let window = rule("window", json!({"query": {"match": "empty"}}), pins(&[(product, 1)]));
+        findings(51, vec![rule("shoes", page.clone(), pins(&[("shoe1", 1)])), window], &[], &[])
+    };
+    assert_eq!(with_window("hat1"), []);
+    assert!(with_window("shoe2")[0].message.contains("on the empty search with “shoe” selected"));
+}
+
+#[test]
+fn a_clash_names_its_plainest_search_and_its_dates() {
+    let campaign = during(words("camp", "tent", &[("2", 1)]), "2027-02-01", "2027-02-08");
+    let found =
+        findings(51, vec![words("quick", "tent", &[("1", 1)]), campaign], &[], &["family tent".into()]);
+    assert!(found[0].message.contains("on “tent”, from 1 "), "{found:?}");
+    assert_eq!(found[0].fix.as_ref().map(|fix| fix.label.starts_with("Put ")), Some(true));
+}
+
+#[test]
+fn an_address_without_its_scheme_is_mended_in_one_click() {
+    let mut set = RuleSet::of(vec![rule(
+        "a",
+        on("exact", &["sale"]),
+        json!([{"type": "redirect", "url": "www.shop.example/sale"}]),
+    )]);
+    faults(&set.rules[0], &target(51)).remove(0).fix.unwrap().edit.apply(&mut set, &target(51));
+    assert_eq!(set.rules[0].redirect().unwrap().url, "https://www.shop.example/sale");
 }

@@ -3,12 +3,12 @@
 use chrono::{DateTime, Datelike, Days, NaiveDate, NaiveTime, TimeDelta, Utc, Weekday};
 use chrono_tz::Tz;
 use endcap_api::{Draft, Status, Visit};
-use endcap_rules::model::{RuleId, Span, instant_in};
+use endcap_rules::model::{RuleId, Span, Window, instant_in};
 use endcap_rules::wording::{period, place};
 use leptos::prelude::*;
 
 use crate::desk::{Screen, use_desk};
-use crate::widgets::{Empty, Glyph, IconButton};
+use crate::widgets::{Empty, Glyph, Icon, IconButton};
 
 const DAYS: u64 = 35;
 const MOST_OVERLAPS: usize = 30;
@@ -96,16 +96,23 @@ pub fn Calendar() -> impl IntoView {
         desk.visit.update(|visit| *visit = Visit { at: Some(at), page: 0, ..visit.clone() });
         desk.screen.set(Screen::Results);
     };
+    let new_campaign = move |_| {
+        let start = view.get_untracked().first.max(today);
+        let window = Window { start: Some(start.into()), end: Some((start + Days::new(7)).into()), zone };
+        desk.create_rule_and(move || desk.edit_open_rule(None, |rule| rule.when.window = Some(window)));
+    };
     let shift = move |weeks| view.update(|view| view.first += TimeDelta::weeks(weeks));
 
     let day = move |(n, date): (usize, NaiveDate)| {
         let noon = instant_in(zone, date.and_time(NaiveTime::MIN) + TimeDelta::hours(12));
         let name = format!("Preview {}", date.format("%A %-d %B %Y"));
         view! {
-            <button class="quiet day" class:today=date == today class:weekend={date.weekday().number_from_monday() > 5} title=name.clone() aria-label=name on:click=move |_| travel(noon)>
+            <button class="quiet day" class:today=date == today class:weekend={date.weekday().number_from_monday() > 5} title=name.clone() on:click=move |_| travel(noon)>
                 <span class="month-name">{(n == 0 || date.day() == 1).then(|| date.format("%b").to_string())}</span>
                 <span class="hint">{date.format("%a").to_string()[..1].to_owned()}</span>
                 {date.day()}
+                <span class="unseen">{name.clone()}</span>
+
             </button>
         }
     };
@@ -120,6 +127,11 @@ pub fn Calendar() -> impl IntoView {
             .map(|(left, width)| view! { <span class="stripe" style:left=left style:width=width></span> })
             .collect_view();
         let Campaign { rule, label, span, is_on } = campaign;
+        // A clash with a rule that has no dates is in no overlap, and matters as much.
+        let is_dated = |id: &RuleId| all.read().iter().any(|other| other.rule.as_ref() == Some(id));
+        let findings =
+            rule.as_ref().and_then(|id| desk.rule(id)).into_iter().flat_map(|saved| saved.findings);
+        let clashes: Vec<_> = findings.filter(|finding| !finding.rules.iter().all(is_dated)).collect();
         let state = [(!is_on).then_some("Not running, "), rule.is_none().then_some("Outside Endcap, ")]
             .into_iter()
             .flatten()
@@ -138,6 +150,7 @@ pub fn Calendar() -> impl IntoView {
                     {stripes}
                 </div>
             </li>
+            {clashes.into_iter().map(|finding| view! { <li class="rule"><crate::widgets::FindingNotice finding /></li> }).collect_view()}
         }
     };
     let overlap = move |(a, b, both): (Campaign, Campaign, Span)| {
@@ -169,6 +182,7 @@ pub fn Calendar() -> impl IntoView {
                 <IconButton glyph=Glyph::Back label="Earlier" on:click=move |_| shift(-4) />
                 <button on:click=move |_| view.set(this_week)>"Today"</button>
                 <IconButton glyph=Glyph::Forward label="Later" on:click=move |_| shift(4) />
+                <button on:click=new_campaign><Icon glyph=Glyph::Plus />"New campaign"</button>
             </header>
             <div class="list">
                 <div class="lane">
@@ -184,6 +198,7 @@ pub fn Calendar() -> impl IntoView {
             </div>
             <section class="stack" hidden=move || overlaps.read().is_empty()>
                 <h2>"Overlaps"</h2>
+                <p class="soft">"The striped days. Rules that run together get in each other's way only where a warning says so."</p>
                 <ul class="list">{move || overlaps.get().into_iter().take(MOST_OVERLAPS).map(overlap).collect_view()}</ul>
                 <p class="hint" hidden=move || overlaps.read().len() <= MOST_OVERLAPS>"Only the first " {MOST_OVERLAPS} " are listed."</p>
             </section>

@@ -6,6 +6,7 @@ use leptos::prelude::*;
 use super::Form;
 use super::banner::{BannerFields, RedirectFields};
 use super::products::{Picker, Pins, SelectionFields};
+use crate::desk::Screen;
 use crate::widgets::{Glyph, Icon, IconButton};
 
 /// One action of the open rule, by its place in the list.
@@ -95,6 +96,7 @@ pub(super) fn Actions(form: Form) -> impl IntoView {
 fn Other(place: Slot) -> impl IntoView {
     let action =
         place.form.desk.editing.get_untracked().and_then(|rule| rule.actions.get(place.n).cloned())?;
+    let needs_snippet = matches!(action, Action::Banner(_) | Action::Redirect(_));
     let (glyph, title, fields) = match action {
         Action::Banner(_) => (Glyph::Banner, "Banner", view! { <BannerFields place /> }.into_any()),
         Action::Redirect(_) => (Glyph::Redirect, "Redirect", view! { <RedirectFields place /> }.into_any()),
@@ -121,6 +123,10 @@ fn Other(place: Slot) -> impl IntoView {
             </div>
             {place.findings(&["type"])}
             {fields}
+            <p class="hint" hidden=!needs_snippet>
+                "Shoppers see this once your developer has added Endcap's snippet to the shop. "
+                <button class="link" on:click=move |_| place.form.desk.screen.set(Screen::Setup)>"Get the snippet"</button>
+            </p>
         </section>
     })
 }

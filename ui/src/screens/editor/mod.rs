@@ -7,6 +7,7 @@ mod products;
 mod schedule;
 
 use endcap_api::DraftRule;
+use endcap_rules::edit::Edit;
 use endcap_rules::model::Rule;
 use endcap_rules::review::Finding;
 use leptos::prelude::*;
@@ -56,10 +57,26 @@ pub fn Editor() -> impl IntoView {
     });
     crate::dom::focus_soon(if needs_phrase { ".editor .chips input" } else { ".editor .done" });
 
+    // A new rule that was never filled in would only block publishing.
+    let done = move |_| {
+        let is_blank = |rule: &Rule| {
+            let has_condition = !rule.phrases().is_empty() || rule.when.window.is_some();
+            needs_phrase
+                && !has_condition
+                && rule.when.facets.is_empty()
+                && rule.actions.is_empty()
+                && rule.name.is_empty()
+        };
+        if let Some(blank) = desk.editing.get_untracked().filter(is_blank) {
+            desk.edit(Edit::Delete(vec![blank.id]));
+        }
+        desk.editing.set(None);
+    };
+
     view! {
         <div class="editor">
             <header class="row">
-                <button class="quiet done" on:click=move |_| desk.editing.set(None)><Icon glyph=Glyph::Back />"Done"</button>
+                <button class="quiet done" on:click=done><Icon glyph=Glyph::Back />"Done"</button>
                 <span class="hint grow">{move || if desk.pending.get() > 0 { "Saving…" } else { "Saved" }}</span>
                 {move || saved.get().map(|saved| view! { <StatusPill status=saved.status is_published=saved.is_published /> })}
                 <MenuButton label="More for this rule" items=move || desk.editing.get().map(|rule| rule_menu(desk, &rule)).unwrap_or_default() />

@@ -49,7 +49,15 @@ pub(super) fn Schedule(form: Form) -> impl IntoView {
         let time = Signal::derive(move || value().map_or(NaiveTime::MIN, |local| local.time()));
         let on_date = move |date: Option<NaiveDate>| {
             change(&|window| {
-                *edge(window) = date.map(|date| (date + Days::new(days_after)).and_time(time.get_untracked()))
+                let (old_start, length) =
+                    (window.start, window.end.zip(window.start).map(|(end, start)| end - start));
+                *edge(window) =
+                    date.map(|date| (date + Days::new(days_after)).and_time(time.get_untracked()));
+                // A start that passes the end takes the whole campaign along.
+                if window.start != old_start && window.span().is_empty() {
+                    window.end =
+                        window.start.zip(length).and_then(|(start, length)| start.checked_add_signed(length));
+                }
             })
         };
         let on_time = move |time| {

@@ -21,6 +21,9 @@ pub(super) fn Impact(on_new_list: impl Fn() + Copy + Send + Sync + 'static) -> i
     });
     on_cleanup(|| cancel_job(Job::Impact));
     let is_choosing = RwSignal::new(false);
+    let changes_a_page = move || {
+        desk.draft.read().rules.iter().any(|view| !view.is_published && !view.rule.when.facets.is_empty())
+    };
     let chosen = move || {
         is_choosing.try_set(false);
         on_new_list();
@@ -39,6 +42,7 @@ pub(super) fn Impact(on_new_list: impl Fn() + Copy + Send + Sync + 'static) -> i
             <Show when=move || !impact.is_stale.get() fallback=|| view! { <JobProgress job=Job::Impact text="Trying the draft on real searches…" /> }>
                 {move || impact.error.get().map(failure)}
                 {move || impact.value.get().map(summary)}
+                <p class="hint" hidden=move || !changes_a_page()>"Category pages and filters are not counted here."</p>
             </Show>
         </section>
     }
@@ -59,7 +63,7 @@ fn summary(impact: endcap_api::Impact) -> impl IntoView {
     );
     let origin = match basis {
         Basis::OwnList => "Tried on your own list.",
-        Basis::TopSearches => "Tried on the top searches of the latest 30 days with figures.",
+        Basis::TopSearches => "Tried on the top searches of the latest month on record.",
         Basis::Phrases => "Endcap knows no real searches yet, so it tried only the rules' own phrases.",
     };
     let elsewhere = (!changed_elsewhere.is_empty()).then(|| {

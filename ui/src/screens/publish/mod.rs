@@ -75,7 +75,7 @@ pub fn Publish() -> impl IntoView {
                         <ol class="steps">{move || steps.get().into_iter().map(step).collect_view()}</ol>
                         {move || notes.get().into_iter().map(|note| view! { <p class="hint">{note}</p> }).collect_view()}
                     </section>
-                    <impact::Impact on_new_list=move || desk.refresh() />
+                    <Show when=move || !is_blocked.get()><impact::Impact on_new_list=move || desk.refresh() /></Show>
                 </Show>
             </fieldset>
             <footer>

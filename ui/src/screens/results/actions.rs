@@ -5,7 +5,7 @@ use std::sync::Arc;
 use endcap_api::{Card, DraftRule, PinSource, Placed};
 use endcap_rules::edit::{Edit, Gesture};
 use endcap_rules::model::{ProductId, RuleId};
-use endcap_rules::wording::count;
+use endcap_rules::wording::{count, listing};
 use leptos::prelude::*;
 
 use super::Preview;
@@ -24,6 +24,12 @@ pub(super) struct Actions {
 impl Actions {
     pub fn new(desk: Desk, preview: Preview) -> Self {
         Self { desk, preview, followed: StoredValue::new(None) }
+    }
+
+    fn follow(self, id: &ProductId) {
+        if crate::dom::find(".side.draft :focus").is_some() {
+            self.followed.set_value(Some(id.clone()));
+        }
     }
 
     pub fn follows(self, id: &ProductId) -> bool {
@@ -45,9 +51,7 @@ impl Actions {
 
     pub fn pin(self, card: &Card, position: usize) {
         let position = position.max(1);
-        if crate::dom::find(".side.draft :focus").is_some() {
-            self.followed.set_value(Some(card.id.clone()));
-        }
+        self.follow(&card.id);
         let gesture = Gesture::Pin { products: vec![card.id.clone()], position: position as u32 };
         self.arrange(Some(&card.id), gesture, format!("Pinned {} at {position}", card.title));
     }
@@ -78,6 +82,7 @@ impl Actions {
             Some(PinSource { rule: None, label }) => self.refuse(label),
             Some(PinSource { rule: Some(rule), label }) => {
                 let (title, label) = (hit.card.title.clone(), label.clone());
+                self.follow(&hit.card.id);
                 self.desk.edit_and_tell(
                     Edit::Unpin { rule: rule.clone(), product: hit.card.id.clone() },
                     move |rule| match rule {
@@ -97,7 +102,11 @@ impl Actions {
             Item::new(glyph, text, move || action(self, &hit))
         };
         let is_old = !self.desk.abilities.get_untracked().scales;
-        let scale = |glyph, text, action| item(glyph, text, action).unless(is_old, "Needs Meilisearch 1.54");
+        // A pin beats all three, and taking it away could reach other searches than this one.
+        let why_not = if is_old { "Needs Meilisearch 1.54" } else { "Unpin it first" };
+        let scale = |glyph, text, action| {
+            item(glyph, text, action).unless(is_old || hit.pinned_by.is_some(), why_not)
+        };
         let mut items = vec![
             item(Glyph::Pin, if hit.pinned_by.is_some() { "Unpin" } else { "Pin here" }, Self::toggle_pin)
                 .keys("P"),
@@ -129,12 +138,16 @@ impl Actions {
             Ok(rule) => rule,
             Err(outside) => return self.refuse(&outside),
         };
-        let known = desk.draft.get_untracked();
+        let (known, typed) = (desk.draft.get_untracked(), desk.visit.get_untracked().query);
         let edit =
             Edit::Arrange { index: desk.catalogue.get_untracked().index, scene: desk.scene(), rule, gesture };
         desk.edit_and_tell(edit, move |touched| match touched {
             Some(DraftRule { rule, .. }) if known.rules.iter().any(|old| old.rule.id == rule.id) => {
-                format!("{done} in the rule “{}”.", rule.label())
+                let is_elsewhere = rule.phrases().iter().any(|phrase| *phrase != typed.trim());
+                let phrases = rule.phrases().iter().map(|phrase| format!("“{phrase}”")).collect();
+                let reach = is_elsewhere
+                    .then(|| format!(", for every search with {}", listing(phrases, "or", "phrases")));
+                format!("{done} in the rule “{}”{}.", rule.label(), reach.unwrap_or_default())
             }
             Some(DraftRule { rule, .. }) => format!("{done} in a new rule, “{}”.", rule.label()),
             None => format!("{done}."),

@@ -69,7 +69,7 @@ pub(super) fn Column(preview: Preview, side: Side) -> impl IntoView {
             <div class="rest" data-drop=move || is_draft.then(|| end.get()) class:over=move || is_draft && drag.over.get() == Some(end.get())>
                 <Show when=move || ids.read().is_empty()>
                     <Empty glyph=Glyph::Search title="No products">
-                        <p>{if is_draft { "Use “Add products” to show some here." } else { "Shoppers find nothing with this search." }}</p>
+                        <p>{if is_draft { "Pin products to show some here." } else { "Shoppers find nothing with this search." }}</p>
                     </Empty>
                 </Show>
             </div>
@@ -86,7 +86,7 @@ fn Exactness(preview: Preview) -> impl IntoView {
             () if comparison.doubts(Doubt::Order) || comparison.doubts(Doubt::Content) => {
                 (Tone::Warn, Glyph::Alert, "Not certain")
             }
-            () if comparison.doubts(Doubt::LeftOut) => (Tone::Warn, Glyph::Alert, "Rule left out"),
+            () if comparison.doubts(Doubt::LeftOut) => (Tone::Warn, Glyph::Alert, "Something left out"),
             () if comparison.differs() => (Tone::Good, Glyph::Check, "Exact preview"),
             () => (Tone::Plain, Glyph::Check, "Same as live"),
         })

@@ -11,7 +11,7 @@ const SHOWN: usize = 6;
 pub(super) fn Suggestions() -> impl IntoView {
     let desk = use_desk();
     let known = Loaded::new(move || {
-        desk.catalogue.track();
+        desk.catalogue.with(|_| ());
         calls::GetKnownSearches {}
     });
     let fitting = known.part(move |known| {

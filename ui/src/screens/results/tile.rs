@@ -1,4 +1,4 @@
-use endcap_api::Placed;
+use endcap_api::{Doubt, Placed};
 use endcap_rules::model::ProductId;
 use leptos::prelude::*;
 use leptos::{ev, html};
@@ -30,12 +30,13 @@ pub(super) fn Tile(preview: Preview, side: Side, id: ProductId) -> impl IntoView
                 .iter()
                 .any(|other| other.card.id == id)
         };
-        hit.get().and_then(|hit| change(&hit, side, is_on_other_page(hit.card.id.clone())))
+        let is_certain = !comparison.doubts(Doubt::Order);
+        hit.get().and_then(|hit| change(&hit, side, is_on_other_page(hit.card.id.clone()), is_certain))
     });
 
     // Moving an element takes the focus from it.
     Effect::new(move || {
-        hit.track();
+        hit.with(|_| ());
         if let Some(tile) = node.get().filter(|_| is_draft && actions.follows(&own_id.get_value())) {
             request_animation_frame(move || dom::focus(&tile));
         }
@@ -104,11 +105,16 @@ pub(super) fn Tile(preview: Preview, side: Side, id: ProductId) -> impl IntoView
 }
 
 /// How a product differs from the other side. One that only makes room for a pin is marked quietly.
-fn change(hit: &Placed, side: Side, is_on_other_page: bool) -> Option<(&'static str, String)> {
+fn change(
+    hit: &Placed,
+    side: Side,
+    is_on_other_page: bool,
+    is_certain: bool,
+) -> Option<(&'static str, String)> {
     match (side, hit.counterpart) {
         (Side::Live, _) if is_on_other_page => None,
         (Side::Live, Some(to)) => Some(("warn", format!("Goes to {to}"))),
-        (Side::Live, None) => Some(("warn", "Leaves".into())),
+        (Side::Live, None) => Some(("warn", if is_certain { "Leaves" } else { "Place unknown" }.into())),
         (Side::Draft, None) => Some(("good", "New here".into())),
         (Side::Draft, Some(from)) if from == hit.position => None,
         (Side::Draft, Some(from)) => Some((

@@ -23,6 +23,7 @@ pub(super) fn Why(preview: Preview) -> impl IntoView {
     let list = |all: Memo<Vec<Explanation>>| {
         move || all.get().into_iter().map(|why| view! { <Reason why /> }).collect_view()
     };
+    let is_bare = preview.part(|comparison| comparison.draft.hits.is_empty());
     let tab = move |finds, text| {
         view! { <button aria-pressed=move || (is_finding.get() == finds).to_string() on:click=move |_| is_finding.set(finds)>{text}</button> }
     };
@@ -34,16 +35,20 @@ pub(super) fn Why(preview: Preview) -> impl IntoView {
                 <Finder layout=Layout::Rows on_pick=move |cards| actions.pin_next(&cards) cargo=Callback::new(move |card| actions.cargo(card)) />
             </Show>
             <Show when=move || !is_finding.get()>
-                <h2>"Rules that fire"</h2>
+                <h2>"Rules that apply"</h2>
                 <ul class="stack">{list(fired)}</ul>
                 <p class="soft" hidden=move || !fired.read().is_empty() || preview.value.with(Option::is_none)>
-                    "None. Drag a product in the draft to where you want it, and Endcap makes the rule."
+                    {move || if is_bare.get() {
+                        "None, and shoppers find nothing. Add products above, or make a rule with a banner or a redirect."
+                    } else {
+                        "None. Drag a product in the draft to where you want it, and Endcap makes the rule."
+                    }}
                 </p>
                 <button class="start" on:click=move |_| desk.create_rule()>
                     <Icon glyph=Glyph::Plus />
                     {move || if desk.visit.read().query.trim().is_empty() { "New rule" } else { "New rule for this search" }}
                 </button>
-                <h2 hidden=move || missed.read().is_empty()>"Near misses"</h2>
+                <h2 hidden=move || missed.read().is_empty()>"Rules that nearly apply"</h2>
                 <ul class="stack">{list(missed)}</ul>
                 <Borrow fired />
             </Show>
@@ -97,7 +102,7 @@ pub(super) fn WhyOpenRule(preview: Preview) -> impl IntoView {
     move || {
         let why = why.get()?;
         let lead =
-            if why.fired { String::new() } else { format!("“{}” does not fire here. ", why.label) };
+            if why.fired { String::new() } else { format!("“{}” does not apply here. ", why.label) };
         // The editor shows a fault at its field.
         let notes = why
             .notes

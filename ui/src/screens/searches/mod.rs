@@ -76,7 +76,7 @@ pub fn Searches() -> impl IntoView {
     sources.reload_every(Duration::from_secs(2));
     let list = sources.part(|sources| sources.list.clone());
     let report = Loaded::new(move || {
-        list.track();
+        list.with(|_| ());
         desk.draft.track();
         calls::GetReport { scope: scope.get() }
     });
@@ -142,7 +142,8 @@ pub fn Searches() -> impl IntoView {
             </div>
             {move || collected.error.get().map(|error| view! { <Notice tone=Tone::Warn>"The newest figures could not be fetched from the server. " {error.message}</Notice> })}
             {move || {
-                shape.track();
+                // A memo that is only tracked is never worked out.
+                shape.with(|_| ());
                 untrack(body)
             }}
         </div>

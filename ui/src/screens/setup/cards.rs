@@ -71,7 +71,7 @@ pub(super) fn Cards() -> impl IntoView {
                 </div>
                 <div class="stack tight">
                     {field("Stock", |look| &mut look.stock)}
-                    <Tick checked=move || look.read().stock_inverted on_toggle=move |on| change(&|look| look.stock_inverted = on)>"This field marks products that are sold out"</Tick>
+                    <Tick checked=move || look.read().stock_inverted on_toggle=move |on| change(&|look| look.stock_inverted = on)>"Here “true” means sold out"</Tick>
                 </div>
             </div>
             {move || examples.error.get().map(|error| view! { <Notice tone=Tone::Bad>{error.message}</Notice> })}

@@ -89,7 +89,7 @@ impl Catalogue {
                 "colour": colour,
                 "price": (typical * (70 + scatter(id + 7) % 70) / 100) as f64 + 0.95,
                 "currency": "EUR",
-                "in_stock": scatter(id + 3) % 14 != 0,
+                "in_stock": !scatter(id + 3).is_multiple_of(14),
                 "image": pictures::draw(shape, paint),
             });
             products.insert(id.to_string().into(), serde_json::from_value(product).map_err(failed)?);
