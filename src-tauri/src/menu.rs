@@ -43,6 +43,7 @@ pub fn build(app: &AppHandle) -> Result<Menu<Wry>> {
             &item(Command::ShowRules, "Rules", "2")?,
             &item(Command::ShowCalendar, "Calendar", "3")?,
             &item(Command::ShowSearches, "Searches", "4")?,
+            &item(Command::ShowHistory, "History", "5")?,
             &item(Command::ShowSetup, "Setup", ",")?,
         ])
         .separator()

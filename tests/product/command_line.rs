@@ -56,7 +56,7 @@ async fn a_bad_file_is_refused_by_cause() -> Result<()> {
         (String::new(), "is empty"),
         ("{\n\"format\": }".into(), "line 2"),
         ("[".repeat(10_000), "not valid JSON"),
-        (json!({"products": [1]}).to_string(), "neither an Endcap rule file"),
+        (json!({"products": [1]}).to_string(), "holds no rules of Endcap"),
         (json!({"format": "endcap-rules", "version": 9}).to_string(), "newer Endcap"),
         (rule_file(backwards).to_string(), "Rule “a”, at when.window.end"),
         (rule_file(json!([{"id": "a", "actions": [pin("1", 0)]}])).to_string(), "actions[0].position"),

@@ -57,7 +57,7 @@ async fn every_edit_is_saved_and_can_be_undone() -> Result<()> {
         states.push(rules(&desk.edit(edit).await?));
     }
     states.push(rules(&desk.call(calls::Adopt { uid: desk.draft().await?.outside.remove(0).uid }).await?));
-    states.push(rules(&desk.call(calls::DiscardDraft {}).await?));
+    states.push(rules(&desk.call(calls::ApplyRemedy { remedy: endcap_api::Remedy::Discard }).await?));
     assert!(states.windows(2).all(|pair| pair[0] != pair[1]) && states.first() == states.last());
 
     for state in states.iter().rev().skip(1) {
@@ -99,7 +99,10 @@ async fn a_plan_that_was_not_read_is_not_published() -> Result<()> {
     desk.edit(Edit::Delete(vec!["returns".into()])).await?;
     let fingerprint = desk.call(calls::GetPlan {}).await?.fingerprint;
     desk.edit(Edit::Move { rule: "winter-boots".into(), before: None }).await?;
-    assert_eq!(desk.call(calls::Publish { fingerprint }).await.unwrap_err().code, ErrorCode::PlanOutdated);
+    assert_eq!(
+        desk.call(calls::Publish { fingerprint, signature: Default::default() }).await.unwrap_err().code,
+        ErrorCode::PlanOutdated
+    );
     assert_eq!(desk.steps().await?, ["Remove “Returns help”", "Reorder the rules"]);
 
     desk.edit(Edit::Create { index: "products".into(), scene: None }).await?;

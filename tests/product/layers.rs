@@ -18,7 +18,7 @@ async fn no_crate_knows_what_it_must_not() -> Result<()> {
         ("endcap-rules", pure.clone()),
         ("endcap-api", pure),
         ("endcap-meili", [database, window].concat()),
-        ("endcap-files", [network, database, window].concat()),
+        ("endcap-files", [network, window].concat()),
         ("endcap-analytics", [network, window].concat()),
         ("endcap-cli", window.into()),
         ("endcap-ui", [network, database, window].concat()),

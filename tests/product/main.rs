@@ -6,6 +6,7 @@ mod drafting;
 mod files;
 mod layers;
 mod live;
+mod moving_in;
 mod previewing;
 mod searches;
 mod support;
@@ -19,6 +20,7 @@ fn main() -> std::process::ExitCode {
     drafting::register(&mut suite);
     files::register(&mut suite);
     layers::register(&mut suite);
+    moving_in::register(&mut suite);
     previewing::register(&mut suite);
     searches::register(&mut suite);
     live::register(&mut suite);

@@ -4,6 +4,7 @@ mod by_hand;
 mod desktop;
 mod main_job;
 mod searches;
+mod team;
 mod tour;
 mod window;
 
@@ -17,6 +18,7 @@ fn main() -> std::process::ExitCode {
             main_job::register(&mut suite);
             by_hand::register(&mut suite);
             searches::register(&mut suite);
+            team::register(&mut suite);
             tour::register(&mut suite);
         }
     }

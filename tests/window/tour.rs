@@ -24,13 +24,33 @@ const PAINTED: &str = "requestAnimationFrame(() => requestAnimationFrame(() => a
 const SPILLS: &str = "return [...document.querySelectorAll('body, .bar, .page, aside, .pages, dialog .body')]
     .filter((area) => area.scrollWidth > area.clientWidth + 1).map((area) => `${area.className} is too wide`)";
 
-struct Tour {
-    window: Window,
+/// Audits and photographs the window at each stop, in both themes.
+pub struct Tour {
+    pub window: Window,
     problems: Vec<String>,
 }
 
 impl Tour {
-    async fn stop(&mut self, name: &str) -> Result<()> {
+    pub async fn of(window: Window) -> Result<Self> {
+        window.desktop.xdotool(&[
+            "search",
+            "--onlyvisible",
+            "--name",
+            "^Endcap$",
+            "windowsize",
+            "1100",
+            "700",
+        ])?;
+        window.run(&std::fs::read_to_string(in_repository(AXE))?, []).await?;
+        Ok(Self { window, problems: Vec::new() })
+    }
+
+    pub async fn end(self) -> Result<()> {
+        ensure!(self.problems.is_empty(), "{}", self.problems.join("\n"));
+        self.window.close().await.map(drop)
+    }
+
+    pub async fn stop(&mut self, name: &str) -> Result<()> {
         eventually(async || {
             ensure!(
                 self.window.texts("[aria-busy=true], .loading").await?.is_empty(),
@@ -64,19 +84,7 @@ impl Tour {
 }
 
 async fn every_screen_is_accessible_and_fits() -> Result<()> {
-    let window = Window::open(Desktop::start(true)?, &[]).await?;
-    window.desktop.xdotool(&[
-        "search",
-        "--onlyvisible",
-        "--name",
-        "^Endcap$",
-        "windowsize",
-        "1100",
-        "700",
-    ])?;
-    window.run(&std::fs::read_to_string(in_repository(AXE))?, []).await?;
-    let mut tour = Tour { window, problems: Vec::new() };
-
+    let mut tour = Tour::of(Window::open(Desktop::start(true)?, &[]).await?).await?;
     tour.window.type_in("Server address", "my shop\n").await?;
     tour.window.see("not a web address").await?;
     tour.stop("home").await?;
@@ -85,8 +93,7 @@ async fn every_screen_is_accessible_and_fits() -> Result<()> {
     editor(&mut tour).await?;
     lists(&mut tour).await?;
     searches(&mut tour).await?;
-    ensure!(tour.problems.is_empty(), "{}", tour.problems.join("\n"));
-    tour.window.close().await.map(drop)
+    tour.end().await
 }
 
 async fn results(tour: &mut Tour) -> Result<()> {

@@ -26,7 +26,7 @@ fn run(desk: Desk, command: Command) {
         Command::Undo => desk.undo(),
         Command::Redo => desk.redo(),
         Command::NewRule => desk.create_rule(),
-        Command::Publish => desk.sheet.set(Some(Sheet::Publish)),
+        Command::Publish => desk.sheet.set(Some(Sheet::review())),
         Command::Import => crate::screens::choose_import(desk),
         Command::Export => desk.sheet.set(Some(Sheet::Export(None))),
         Command::SwitchShop => desk.close(),
@@ -36,6 +36,7 @@ fn run(desk: Desk, command: Command) {
         Command::ShowRules => desk.screen.set(Screen::Rules),
         Command::ShowCalendar => desk.screen.set(Screen::Calendar),
         Command::ShowSearches => desk.screen.set(Screen::Searches),
+        Command::ShowHistory => desk.screen.set(Screen::History),
         Command::ShowSetup => desk.screen.set(Screen::Setup),
     }
 }

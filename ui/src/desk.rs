@@ -25,15 +25,23 @@ pub enum Screen {
     Rules,
     Calendar,
     Searches,
+    History,
     Setup,
 }
 
 /// A dialog over the screen.
 #[derive(Clone, PartialEq)]
 pub enum Sheet {
-    Publish,
+    /// With a note to begin from.
+    Publish(String),
     Export(Option<Vec<RuleId>>),
     Import(ImportReport),
+}
+
+impl Sheet {
+    pub fn review() -> Self {
+        Self::Publish(String::new())
+    }
 }
 
 /// Lives as long as the window, so that a late reply never meets a signal that is gone.
@@ -200,6 +208,11 @@ impl Desk {
 
     pub fn refresh(self) {
         self.change(calls::GetDraft {}, drop);
+    }
+
+    /// Reads the server again. A failure shows in the preview, so it needs no toast.
+    pub fn catch_up(self) {
+        self.send(calls::GetDraft {}, move |reply| reply.into_iter().for_each(|draft| self.take(draft)));
     }
 
     /// Sends a request that changes the index or how it is shown.

@@ -123,6 +123,8 @@ pub struct Sources {
     /// What this server does not log.
     pub blind_spot: Option<String>,
     pub retention_days: u32,
+    /// Where damaged totals were moved.
+    pub set_aside: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

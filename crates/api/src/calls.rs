@@ -63,17 +63,23 @@ calls! {
     Adopt { uid: Uid } -> Draft;
     Undo {} -> Draft;
     Redo {} -> Draft;
-    /// Goes back to what is published.
-    DiscardDraft {} -> Draft;
+    ApplyRemedy { remedy: Remedy } -> Draft;
 
     Preview { visit: Visit, focus: Option<RuleId> } -> Comparison;
     GetPlan {} -> Plan;
-    Publish { fingerprint: String } -> Draft;
+    Publish { fingerprint: String, signature: Signature } -> Draft;
+    /// Newest first.
+    GetHistory {} -> Vec<Revision>;
+    /// Version 0 is the empty set.
+    Compare { from: u64, to: u64 } -> Vec<Step>;
 
     /// `None` in reply means that the file dialog was cancelled.
     Export { format: ExportFormat, only: Option<Vec<RuleId>> } -> Option<Exported>;
     ChooseImport {} -> Option<ImportReport>;
+    AnswerImport { answer: String } -> ImportReport;
+    CopyFrom { connection: ConnectionId } -> ImportReport;
     ApplyImport { mode: ImportMode } -> Draft;
+    SaveTemplate {} -> Option<String>;
 
     GetImpact {} -> Impact;
     /// Real searches of the open index, most frequent first.

@@ -16,6 +16,7 @@ pub enum Command {
     ShowRules,
     ShowCalendar,
     ShowSearches,
+    ShowHistory,
     ShowSetup,
 }
 

@@ -20,6 +20,8 @@ pub struct Home {
     /// The shop to open without being asked.
     pub open: Option<ConnectionId>,
     pub theme: Theme,
+    /// Where a damaged database was moved at this start.
+    pub set_aside: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

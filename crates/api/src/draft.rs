@@ -5,7 +5,7 @@ use endcap_rules::model::{IndexName, ProductId, Rule, RuleId, Span};
 use endcap_rules::review::Finding;
 use serde::{Deserialize, Serialize};
 
-use crate::Card;
+use crate::{Alert, Card};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Draft {
@@ -15,6 +15,7 @@ pub struct Draft {
     pub cards: BTreeMap<IndexName, BTreeMap<ProductId, Card>>,
     /// How many steps the publish plan has.
     pub changes: usize,
+    pub alerts: Vec<Alert>,
     pub can_undo: bool,
     pub can_redo: bool,
     /// The rule that the last edit made or changed.

@@ -11,6 +11,7 @@ mod impact;
 mod preview;
 mod publish;
 mod shop;
+mod team;
 mod transfer;
 
 pub use analytics::*;
@@ -23,4 +24,5 @@ pub use impact::*;
 pub use preview::*;
 pub use publish::*;
 pub use shop::*;
+pub use team::*;
 pub use transfer::*;

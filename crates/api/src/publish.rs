@@ -9,6 +9,10 @@ pub struct Plan {
     pub steps: Vec<Step>,
     pub notes: Vec<String>,
     pub findings: Vec<LabelledFinding>,
+    /// Each stops publishing until it is settled.
+    pub clashes: Vec<crate::Clash>,
+    /// Who signed the last publish from this computer.
+    pub publisher: String,
 }
 
 impl Plan {

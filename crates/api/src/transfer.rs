@@ -5,6 +5,7 @@ pub enum ExportFormat {
     Endcap,
     /// The connected server's own dialect.
     Meilisearch,
+    Spreadsheet,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -21,6 +22,23 @@ pub struct ImportReport {
     pub file: String,
     pub format: String,
     pub entries: Vec<ImportEntry>,
+    /// About the file as a whole.
+    pub remarks: Vec<String>,
+    pub question: Option<Question>,
+}
+
+impl ImportReport {
+    pub fn awaits_answer(&self) -> bool {
+        self.question.as_ref().is_some_and(|question| question.chosen.is_none())
+    }
+}
+
+/// Something that a file does not say, and that Endcap will not guess.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Question {
+    pub text: String,
+    pub answers: Vec<String>,
+    pub chosen: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

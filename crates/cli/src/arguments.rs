@@ -19,6 +19,10 @@ pub enum Command {
     Preview(Preview),
     /// Print the plan for making a rule file the set that Endcap manages, and with --yes carry it out
     Publish(Publish),
+    /// List what was published, newest first, or compare two versions
+    History(History),
+    /// Print the plan for going back to an earlier version, and with --yes carry it out
+    Rollback(Rollback),
     /// Print the published set
     Export(Export),
     /// List what is wrong or doubtful in a rule file, for this server
@@ -56,6 +60,9 @@ pub struct Rules {
     /// The index for rules that name none
     #[arg(long)]
     pub index: Option<String>,
+    /// Answers what the file leaves open, such as day-first for its dates
+    #[arg(long)]
+    pub answer: Option<String>,
 }
 
 #[derive(Args)]
@@ -68,6 +75,9 @@ pub struct Preview {
     /// A whole set of rules, in any format that Endcap imports
     #[arg(long, value_name = "FILE")]
     pub rules: PathBuf,
+    /// Answers what the file leaves open, such as day-first for its dates
+    #[arg(long)]
+    pub answer: Option<String>,
     /// What the shopper typed
     #[arg(long, default_value = "", allow_hyphen_values = true)]
     pub query: String,
@@ -97,12 +107,48 @@ pub struct Publish {
     pub connection: Connection,
     #[command(flatten)]
     pub rules: Rules,
-    /// Carry the plan out
-    #[arg(long)]
-    pub yes: bool,
+    #[command(flatten)]
+    pub consent: Consent,
     /// First switch on the server's experimental search rules
     #[arg(long, requires = "yes")]
     pub switch_rules_on: bool,
+}
+
+#[derive(Args)]
+pub struct Consent {
+    /// Carry the plan out
+    #[arg(long)]
+    pub yes: bool,
+    /// The name in the history. By default, the login name
+    #[arg(long, value_name = "NAME")]
+    pub by: Option<String>,
+    /// A note for the history
+    #[arg(long)]
+    pub note: Option<String>,
+    /// Print JSON and nothing else
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Rollback {
+    #[command(flatten)]
+    pub connection: Connection,
+    /// By default the version before the latest, or the latest while a publish is unfinished
+    #[arg(long, value_name = "VERSION")]
+    pub to: Option<u64>,
+    #[command(flatten)]
+    pub consent: Consent,
+}
+
+#[derive(Args)]
+pub struct History {
+    #[command(flatten)]
+    pub connection: Connection,
+    /// Print how two versions differ
+    #[arg(long, num_args = 2, value_names = ["FROM", "TO"], action = clap::ArgAction::Set)]
+    pub compare: Vec<u64>,
+
     /// Print JSON and nothing else
     #[arg(long)]
     pub json: bool,
@@ -114,7 +160,7 @@ pub struct Export {
     pub connection: Connection,
     #[arg(long, value_enum, default_value_t = Format::Endcap)]
     pub format: Format,
-    /// Accepted for scripts: the output is always JSON
+    /// Accepted for scripts: the output is JSON unless the format is csv
     #[arg(long)]
     pub json: bool,
 }
@@ -125,6 +171,8 @@ pub enum Format {
     Endcap,
     /// The server's own dialect, without banners and redirects
     Meilisearch,
+    /// The spreadsheet that Endcap imports
+    Csv,
 }
 
 #[derive(Args)]
@@ -144,6 +192,9 @@ pub struct Convert {
     /// The index for rules that name none
     #[arg(long)]
     pub index: Option<String>,
+    /// Answers what the file leaves open, such as day-first for its dates
+    #[arg(long)]
+    pub answer: Option<String>,
     /// Accepted for scripts: the output is always JSON
     #[arg(long)]
     pub json: bool,

@@ -1,17 +1,24 @@
-use std::path::Path;
+use endcap_api::{Error, ErrorCode, ExportFormat, Result, Signature};
+use endcap_console::headless::{RuleFile, RuleSource, Search, Server};
+use endcap_console::{ApiKey, login_name};
 
-use endcap_api::{Error, ErrorCode, ExportFormat, Result};
-use endcap_console::ApiKey;
-use endcap_console::headless::{RuleFile, Search, Server};
-
-use crate::arguments::{Check, Command, Connection, Delivery, Export, Format, Preview, Publish};
+use crate::arguments::{
+    Check, Command, Connection, Consent, Convert, Delivery, Export, Format, History, Preview, Publish,
+    Rollback, Rules,
+};
 use crate::{output, report};
 
 pub async fn run(command: Command) -> Result<()> {
     match command {
         Command::Analytics(command) => crate::analytics::run(command).await,
-        Command::Convert(convert) => {
-            output(&read(&convert.file, convert.index.as_deref())?.sound()?.to_json())
+        Command::Convert(Convert { file, index, answer, .. }) => {
+            output(&told(source(&Rules { file, index, answer })?.read()?).sound()?.to_json())
+        }
+        Command::History(arguments) => {
+            on_server(&arguments.connection, async |server| history(server, &arguments).await).await
+        }
+        Command::Rollback(arguments) => {
+            on_server(&arguments.connection, async |server| rollback(server, &arguments).await).await
         }
         Command::Preview(arguments) => {
             on_server(&arguments.connection, async |server| preview(server, &arguments).await).await
@@ -51,14 +58,29 @@ pub async fn on_server(connection: &Connection, work: impl AsyncFnOnce(&Server) 
     Err(Error { message: error.message + advice, ..error })
 }
 
-fn read(path: &Path, index: Option<&str>) -> Result<RuleFile> {
-    let file = RuleFile::read(path, index.map(Into::into).as_ref())?;
-    file.remarks.iter().for_each(|remark| eprintln!("{remark}"));
-    Ok(file)
+fn source(rules: &Rules) -> Result<RuleSource> {
+    RuleSource::open(rules.file.clone(), rules.index.as_deref().map(Into::into), rules.answer.clone())
+}
+
+fn told(file: RuleFile) -> RuleFile {
+    file.remarks.iter().for_each(|remark| eprintln!("{}", remark.replace(char::is_control, " ")));
+    file
+}
+
+/// A rule that no server could deliver is refused before the server is asked.
+async fn read_sound(server: &Server, rules: &Rules) -> Result<RuleFile> {
+    let source = source(rules)?;
+    source.read()?.sound()?;
+    server.read(&source).await.map(told)
 }
 
 async fn preview(server: &Server, arguments: &Preview) -> Result<()> {
-    let file = read(&arguments.rules, Some(&arguments.index))?.sound()?;
+    let rules = Rules {
+        file: arguments.rules.clone(),
+        index: Some(arguments.index.clone()),
+        answer: arguments.answer.clone(),
+    };
+    let file = read_sound(server, &rules).await?;
     let search = Search {
         index: arguments.index.as_str().into(),
         query: arguments.query.clone(),
@@ -81,11 +103,27 @@ fn sort_keys(keys: &str) -> Vec<String> {
 }
 
 async fn publish(server: &Server, arguments: &Publish) -> Result<()> {
-    let file = read(&arguments.rules.file, arguments.rules.index.as_deref())?.sound()?;
+    let file = read_sound(server, &arguments.rules).await?;
     if arguments.switch_rules_on {
         server.switch_rules_on().await?;
     }
-    let prepared = server.prepare(&file).await?;
+    put_live(server, &file, &arguments.consent, String::new()).await
+}
+
+async fn rollback(server: &Server, arguments: &Rollback) -> Result<()> {
+    let (file, number) = server.earlier(arguments.to).await?;
+    put_live(server, &file, &arguments.consent, format!("Back to version {number}")).await
+}
+
+async fn history(server: &Server, arguments: &History) -> Result<()> {
+    output(&match arguments.compare[..] {
+        [from, to] => report::differences(&server.compare(from, to).await?, arguments.json),
+        _ => report::history(&server.history().await?, arguments.json),
+    })
+}
+
+async fn put_live(server: &Server, file: &RuleFile, arguments: &Consent, note: String) -> Result<()> {
+    let prepared = server.prepare(file).await?;
     let plan = &prepared.plan;
     if plan.blockers().next().is_some() {
         return Err(Error::bad_input(report::refusal(plan)));
@@ -95,7 +133,11 @@ async fn publish(server: &Server, arguments: &Publish) -> Result<()> {
     }
     let is_published = arguments.yes && !plan.steps.is_empty();
     if is_published {
-        server.publish(&prepared).await?;
+        let signature = Signature {
+            by: arguments.by.clone().unwrap_or_else(login_name),
+            note: arguments.note.clone().unwrap_or(note),
+        };
+        server.publish(&prepared, &signature).await?;
     }
     output(&report::published(plan, is_published, arguments.json))
 }
@@ -104,6 +146,7 @@ async fn export(server: &Server, arguments: &Export) -> Result<()> {
     let format = match arguments.format {
         Format::Endcap => ExportFormat::Endcap,
         Format::Meilisearch => ExportFormat::Meilisearch,
+        Format::Csv => ExportFormat::Spreadsheet,
     };
     let (text, losses) = server.export(format).await?;
     losses.iter().for_each(|loss| eprintln!("{loss}"));
@@ -111,6 +154,6 @@ async fn export(server: &Server, arguments: &Export) -> Result<()> {
 }
 
 async fn check(server: &Server, arguments: &Check) -> Result<()> {
-    let file = read(&arguments.rules.file, arguments.rules.index.as_deref())?;
+    let file = told(server.read(&source(&arguments.rules)?).await?);
     output(&report::findings(&server.prepare(&file).await?.plan, arguments.json))
 }

@@ -1,6 +1,6 @@
 //! What the commands print. Scripts read the JSON, so no field of it may be renamed or dropped.
 
-use endcap_api::{Comparison, LabelledFinding, Plan};
+use endcap_api::{Comparison, LabelledFinding, Plan, Revision, Step};
 use endcap_rules::model::Banner;
 use endcap_rules::wording::count;
 use serde_json::{Value, json};
@@ -36,17 +36,48 @@ pub fn preview(comparison: &Comparison, as_json: bool) -> String {
 }
 
 pub fn plan(plan: &Plan) -> String {
-    let steps = plan.steps.iter().flat_map(|step| {
-        let notes = step.notes.iter().map(|note| format!("    {note}"));
-        [format!("{} {}: {}", step.verb.word(), step.subject, step.text)].into_iter().chain(notes)
-    });
-    lines(steps.chain(plan.notes.iter().cloned()).chain(plan.findings.iter().map(finding)))
+    lines(
+        plan.steps
+            .iter()
+            .flat_map(step)
+            .chain(plan.notes.iter().cloned())
+            .chain(plan.findings.iter().map(finding)),
+    )
+}
+
+fn step(step: &Step) -> impl Iterator<Item = String> {
+    let notes = step.notes.iter().map(|note| format!("    {note}"));
+    [format!("{} {}: {}", step.verb.word(), step.subject, step.text)].into_iter().chain(notes)
+}
+
+fn steps_json(steps: &[Step]) -> Value {
+    let one = |step: &Step| json!({"action": step.verb.word().to_lowercase(), "rule": step.rule, "text": step.text, "notes": step.notes});
+    steps.iter().map(one).collect()
+}
+
+pub fn differences(steps: &[Step], as_json: bool) -> String {
+    match as_json {
+        true => line(json!({"steps": steps_json(steps)})),
+        false if steps.is_empty() => line("Both versions hold the same rules."),
+        false => lines(steps.iter().flat_map(step)),
+    }
+}
+
+pub fn history(revisions: &[Revision], as_json: bool) -> String {
+    let as_object = |Revision { number, at, by, note, rules, .. }: &Revision| json!({"number": number, "at": at, "by": by, "note": note, "rules": rules});
+    let as_line = |Revision { number, at, by, note, rules, .. }: &Revision| {
+        format!("{number:>4}  {}  {by}, {}. {note}", at.format("%F %R UTC"), count(*rules, "rule"))
+    };
+    match as_json {
+        true => line(json!({"revisions": revisions.iter().map(as_object).collect::<Value>()})),
+        false if revisions.is_empty() => line("Endcap has published nothing to this server."),
+        false => lines(revisions.iter().map(as_line)),
+    }
 }
 
 pub fn published(plan: &Plan, is_published: bool, as_json: bool) -> String {
     if as_json {
-        let step = |step: &endcap_api::Step| json!({"action": step.verb.word().to_lowercase(), "rule": step.rule, "text": step.text, "notes": step.notes});
-        let steps: Value = plan.steps.iter().map(step).collect();
+        let steps = steps_json(&plan.steps);
         return line(
             json!({"published": is_published, "steps": steps, "notes": plan.notes, "findings": findings_json(plan)}),
         );

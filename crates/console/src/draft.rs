@@ -7,6 +7,7 @@ use endcap_rules::engine::{NativeRule, Uid};
 use endcap_rules::model::{IndexName, Rule, RuleId, RuleSet};
 use serde::{Deserialize, Serialize};
 
+use crate::record::Record;
 use crate::store::Shelved;
 
 const UNDO_STEPS: usize = 200;
@@ -18,6 +19,12 @@ pub(crate) struct Draft {
     pub base: RuleSet,
     /// Outside rules that the next publish takes over.
     pub adopted: BTreeMap<Uid, Adopted>,
+    /// The id of the revision that `base` is.
+    pub revision: Option<String>,
+    /// Rules that a colleague has published a different change to.
+    pub clashes: BTreeSet<RuleId>,
+    /// The server has lost revisions that this draft builds on.
+    pub is_ahead: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -40,7 +47,38 @@ impl Draft {
         self.set.rules.iter().map(|rule| rule.index.clone()).collect()
     }
 
-    /// Carries this draft's own changes over to a newer published set. Where both changed a rule, this draft's stands.
+    /// This draft on top of what is published now. `None` if it already is.
+    pub fn caught_up(&self, record: &Record) -> Option<Self> {
+        let is_lost =
+            self.revision.as_ref().is_some_and(|id| record.history.iter().all(|revision| revision.id != *id));
+        let revision = record.latest().map(|latest| latest.id.clone());
+        let is_settled = |id| self.set.get(id) == self.base.get(id);
+        match () {
+            // Following a server back in time would throw away the only copy of those rules.
+            () if is_lost => {
+                Some(Self { base: record.set.clone(), revision, is_ahead: true, ..self.clone() })
+            }
+            () if self.base == record.set
+                && self.revision == revision
+                && !self.clashes.iter().any(is_settled) =>
+            {
+                None
+            }
+            () => Some(Self { revision, ..self.rebased(&record.set) }),
+        }
+    }
+
+    pub fn discarded(&self) -> Self {
+        Self { base: self.base.clone(), revision: self.revision.clone(), ..Self::of(self.base.clone()) }
+    }
+
+    /// Replaces a rule where it stands, adds it first, or with `None` removes it.
+    pub fn put(&mut self, id: &RuleId, rule: Option<Rule>) {
+        let place = self.set.rules.iter().position(|own| own.id == *id);
+        self.set.rules.splice(place.map_or(0..0, |place| place..place + 1), rule);
+    }
+
+    /// Carries this draft's own changes over to a newer published set. Where both changed a rule, this draft's stands, as a clash.
     pub fn rebased(&self, published: &RuleSet) -> Self {
         let [base, mine, theirs] = [&self.base, &self.set, published].map(by_id);
         let chosen = |id| if mine.get(id) == base.get(id) { theirs.get(id) } else { mine.get(id) };
@@ -59,7 +97,12 @@ impl Draft {
         };
         let rules = woven(lead, other).into_iter().filter_map(chosen).map(|&rule| rule.clone()).collect();
         let ads = if self.set.ads == self.base.ads { &published.ads } else { &self.set.ads }.clone();
-        Self { set: RuleSet { rules, ads }, base: published.clone(), adopted: self.adopted.clone() }
+        let is_clash = |id: &&RuleId| {
+            let (was, own, other) = (base.get(id), mine.get(id), theirs.get(id));
+            own != was && own != other && (other != was || self.clashes.contains(id))
+        };
+        let clashes = mine.keys().chain(theirs.keys()).copied().filter(is_clash).cloned().collect();
+        Self { set: RuleSet { rules, ads }, base: published.clone(), clashes, ..self.clone() }
     }
 }
 
@@ -114,7 +157,7 @@ impl History {
     /// After this desktop publishes, undoing an edit is a new change to what is published.
     pub fn published(&mut self, before: &RuleSet, now: &RuleSet) {
         for draft in self.earlier.iter_mut().chain(&mut self.later) {
-            *draft = Arc::new(Draft { base: now.clone(), adopted: BTreeMap::new(), ..draft.rebased(before) });
+            *draft = Arc::new(Draft { base: now.clone(), ..Draft::of(draft.rebased(before).set) });
         }
         self.burst = None;
     }
@@ -122,6 +165,9 @@ impl History {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
     use super::*;
 
     /// "a b2" is rule a, and rule b with the name 2.
@@ -140,6 +186,29 @@ mod tests {
         ] {
             let draft = Draft { base: set(base), ..Draft::of(set(mine)) };
             assert_eq!(draft.rebased(&set(theirs)).set, set(merged), "{mine} onto {theirs}");
+        }
+    }
+
+    fn any_set() -> impl Strategy<Value = RuleSet> {
+        let rules =
+            prop::collection::btree_map("[a-f]", "[12]?", 0..6).prop_map(Vec::from_iter).prop_shuffle();
+        rules
+            .prop_map(|rules| set(&rules.iter().map(|(id, name)| format!("{id}{name} ")).collect::<String>()))
+    }
+
+    proptest! {
+        #![proptest_config(Config { rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Config::default() })]
+
+        #[test]
+        fn a_merge_keeps_each_change_or_calls_it_a_clash(base in any_set(), mine in any_set(), theirs in any_set()) {
+            let merged = Draft { base: base.clone(), ..Draft::of(mine.clone()) }.rebased(&theirs);
+            prop_assert_eq!(by_id(&merged.set).len(), merged.set.rules.len());
+            for id in ["a", "b", "c", "d", "e", "f"].map(RuleId::from) {
+                let [was, own, other, now] = [&base, &mine, &theirs, &merged.set].map(|set| set.get(&id));
+                prop_assert_eq!(now, if own == was { other } else { own });
+                prop_assert_eq!(merged.clashes.contains(&id), other != was && now != other);
+            }
+            prop_assert_eq!(merged.rebased(&theirs), merged);
         }
     }
 }

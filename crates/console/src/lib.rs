@@ -10,6 +10,7 @@ pub mod headless;
 mod impact;
 mod preview;
 mod publish;
+mod record;
 mod review;
 mod searches;
 mod serve;
@@ -22,6 +23,7 @@ mod transfer;
 
 pub use desktop::{Dialogs, FileKind, Keychain};
 pub use endcap_meili::ApiKey;
+pub use publish::login_name;
 pub use serve::Console;
 pub use store::home_folder;
 

@@ -43,10 +43,16 @@ impl Context {
                 self.looks.insert(index.clone(), Specimens::new(&specimens).guess(key));
             }
             let own = rules().filter(|rule| rule.index == *index).flat_map(Rule::products);
-            let outside = stage.outside().flat_map(|rule| rule.pins_in(index)).map(|pin| &pin.id);
+            let held = stage
+                .snapshot
+                .natives
+                .values()
+                .chain(stage.outside())
+                .flat_map(|rule| rule.pins_in(index))
+                .map(|pin| &pin.id);
             let known = self.products.entry(index.clone()).or_default();
             let unknown: BTreeSet<_> =
-                own.chain(outside).filter(|id| !known.contains_key(id)).cloned().collect();
+                own.chain(held).filter(|id| !known.contains_key(id)).cloned().collect();
             let unknown: Vec<_> = unknown.into_iter().collect();
             let documents = shop.fetch(index, &unknown, None).await?;
             known.extend(unknown.into_iter().map(|id| (id, None)));

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use endcap_api::calls::{Call, Request};
 use endcap_api::{
-    Attachment, ConnectionId, Error, ErrorCode, ExportFormat, Exported, Home, Result, Workspace,
+    Attachment, ConnectionId, Error, ErrorCode, ExportFormat, Exported, Home, ImportReport, Result, Workspace,
 };
 use endcap_rules::model::RuleId;
 use serde_json::Value;
@@ -15,10 +15,15 @@ use crate::desktop::{Dialogs, FileKind, Keychain, blocking};
 use crate::lock;
 use crate::session::Session;
 use crate::shop::{Sample, Shop};
-use crate::store::Store;
+use crate::store::{Saved, Store};
 use crate::transfer;
 
-const JSON: FileKind = FileKind { name: "Rule files", extensions: &["json", "jsonl", "ndjson"] };
+const JSON: FileKind = FileKind { name: "Rule files", extensions: &["json"] };
+const SHEET: FileKind = FileKind { name: "Spreadsheets", extensions: &["xlsx", "csv"] };
+const RULES: FileKind = FileKind {
+    name: "Rule files and spreadsheets",
+    extensions: &["json", "jsonl", "ndjson", "txt", "csv", "tsv", "xlsx", "gz"],
+};
 const SEARCHES: FileKind = FileKind {
     name: "Tables and logs",
     extensions: &["csv", "tsv", "txt", "xlsx", "json", "jsonl", "ndjson", "log", "gz"],
@@ -81,14 +86,19 @@ impl Console {
             Adopt { uid } => self.session()?.adopt(uid).await,
             Undo {} => self.session()?.step(true).await,
             Redo {} => self.session()?.step(false).await,
-            DiscardDraft {} => self.session()?.discard().await,
+            ApplyRemedy { remedy } => self.session()?.apply_remedy(remedy).await,
 
             Preview { visit, focus } => self.session()?.preview(visit, focus).await,
             GetPlan {} => self.session()?.plan().await,
-            Publish { fingerprint } => self.session()?.publish(&fingerprint).await,
+            Publish { fingerprint, signature } => self.session()?.publish(&fingerprint, signature).await,
+            GetHistory {} => self.session()?.history().await,
+            Compare { from, to } => self.session()?.compare(from, to).await,
 
             Export { format, only } => self.export(format, only).await,
-            ChooseImport {} => self.with_file("Import rules", JSON, async |session, path| session.read_import(&path).await).await,
+            ChooseImport {} => self.with_file("Import rules", RULES, async |session, path| session.read_import(path, None).await).await,
+            AnswerImport { answer } => self.session()?.answer_import(answer).await,
+            CopyFrom { connection } => self.copy_from(connection).await,
+            SaveTemplate {} => self.save_template().await,
             ApplyImport { mode } => self.session()?.apply_import(mode).await,
 
             GetImpact {} => self.session()?.impact().await,
@@ -137,16 +147,37 @@ impl Console {
             connections: saved.filter(|connection| connection.id != ConnectionId::SAMPLE).collect(),
             open: lock(&self.open_at_start).take(),
             theme: self.store.setting(THEME)?.unwrap_or_default(),
+            set_aside: self.store.set_aside.as_ref().map(|path| path.display().to_string()),
         })
+    }
+
+    async fn shop(&self, saved: &Saved) -> Result<Arc<dyn Shop>> {
+        Ok(match saved.connection.id {
+            ConnectionId::SAMPLE => Arc::new(Sample::open(self.store.clone()).await?),
+            _ => Arc::new(self.connections.client(saved).await?),
+        })
+    }
+
+    async fn copy_from(&self, id: ConnectionId) -> Result<ImportReport> {
+        let (session, saved) = (self.session()?, self.store.connection(id)?);
+        let name = &saved.connection.name;
+        let in_source = |error: Error| Error { message: format!("Copying from {name}: {error}"), ..error };
+        session.copy_from(name, &*self.shop(&saved).await.map_err(in_source)?).await.map_err(in_source)
+    }
+
+    async fn save_template(&self) -> Result<Option<String>> {
+        let session = self.session()?;
+        let Some(path) = self.pick_place("Save the template", SHEET, "endcap-template.xlsx".into()).await?
+        else {
+            return Ok(None);
+        };
+        session.save_template(&path).await.map(Some)
     }
 
     async fn open(&self, id: ConnectionId) -> Result<Workspace> {
         self.close();
         let saved = self.store.connection(id)?;
-        let shop: Arc<dyn Shop> = match id {
-            ConnectionId::SAMPLE => Arc::new(Sample::open(self.store.clone()).await?),
-            _ => Arc::new(self.connections.client(&saved).await?),
-        };
+        let shop = self.shop(&saved).await?;
         let session = Arc::new(Session::open(saved.connection, shop, self.store.clone()).await?);
         *lock(&self.session) = Some(session.clone());
         Ok(session.workspace().await)
@@ -154,7 +185,8 @@ impl Console {
 
     async fn export(&self, format: ExportFormat, only: Option<Vec<RuleId>>) -> Result<Option<Exported>> {
         let session = self.session()?;
-        let Some(path) = self.pick_place("Export rules", JSON, session.export_name(format)).await? else {
+        let kind = if format == ExportFormat::Spreadsheet { SHEET } else { JSON };
+        let Some(path) = self.pick_place("Export rules", kind, session.export_name(format)).await? else {
             return Ok(None);
         };
         session.export(&path, format, only).await.map(Some)

@@ -2,21 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use chrono::{DateTime, Utc};
-use endcap_api::{Error, ErrorCode, Result};
+use endcap_api::{Error, Result};
 use endcap_meili::{Document, Index, Settings};
 use endcap_rules::deliver::{CONTENT_INDEX, Content, Target};
 use endcap_rules::engine::{NativeRule, Uid};
-use endcap_rules::model::{IndexName, ProductId, RuleId, RuleSet};
+use endcap_rules::model::{IndexName, ProductId};
 use futures_util::future::try_join_all;
-use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde_json::Value;
 
+use crate::record::{Claim, Record, STATE_INDEX};
 use crate::shop::{About, Shop};
 
-pub(crate) const STATE_INDEX: &str = "endcap_state";
-const RECORD_ID: &str = "0";
-const RECORD_FORMAT: u64 = 1;
 const MOST_CONTENT: usize = 1_000_000;
 
 #[derive(Debug, PartialEq)]
@@ -28,16 +24,8 @@ pub(crate) struct Snapshot {
     pub natives: BTreeMap<Uid, NativeRule>,
     pub content: BTreeMap<ProductId, Content>,
     pub record: Record,
-}
-
-/// What Endcap last published to a server. It lives on that server, for every desktop to read.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Record {
-    /// When each publish was, oldest first.
-    pub published: Vec<DateTime<Utc>>,
-    pub set: RuleSet,
-    /// The native rules that Endcap may change or delete, and the rule that each stands for.
-    pub owned: BTreeMap<Uid, RuleId>,
+    /// Publishes that are running or were cut short, oldest first.
+    pub claims: Vec<Claim>,
 }
 
 impl Snapshot {
@@ -50,13 +38,14 @@ impl Snapshot {
 
         let needed =
             indexes.iter().map(|index| &index.uid).filter(|name| wanted.contains(name) || name.is_endcaps());
-        let (settings, record, content) = tokio::try_join!(
+        let (settings, (claims, record), content) = tokio::try_join!(
             try_join_all(needed.map(async |name| Ok((name.clone(), shop.settings(name).await?)))),
             async {
                 if exists(&state) {
-                    shop.fetch(&state, &[RECORD_ID.into()], None).await
+                    // In this order, a publish that ends meanwhile shows in at least one of the two.
+                    Ok((Claim::load_all(shop).await?, Record::load(shop).await?))
                 } else {
-                    Ok(Vec::new())
+                    Ok(Default::default())
                 }
             },
             async {
@@ -76,7 +65,8 @@ impl Snapshot {
                 .filter_map(read_content)
                 .map(|content| (content.id.clone(), content))
                 .collect(),
-            record: record.first().map(Record::read).transpose()?.unwrap_or_default(),
+            record,
+            claims,
             indexes,
         })
     }
@@ -124,28 +114,4 @@ impl Snapshot {
 
 pub(crate) fn read_content(document: Document) -> Option<Content> {
     serde_json::from_value(Value::Object(document.0)).ok()
-}
-
-impl Record {
-    fn read(document: &Document) -> Result<Self> {
-        if document.0.get("format").and_then(Value::as_u64).is_some_and(|format| format > RECORD_FORMAT) {
-            return Err(Error::new(
-                ErrorCode::TooNew,
-                "A newer Endcap has published to this server. Update Endcap to work on it.",
-            ));
-        }
-        serde_json::from_str(&document.text("data").unwrap_or_default()).map_err(|cause| {
-            Error::bad_input(format!("Endcap's record in the index “{STATE_INDEX}” is damaged: {cause}."))
-        })
-    }
-
-    /// The data is one string, so that the server does not index a field for every uid.
-    pub fn document(&self) -> Document {
-        let fields = [
-            ("id", json!(RECORD_ID)),
-            ("format", json!(RECORD_FORMAT)),
-            ("data", json!(json!(self).to_string())),
-        ];
-        Document(fields.into_iter().map(|(name, value)| (name.into(), value)).collect())
-    }
 }

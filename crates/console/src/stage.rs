@@ -53,7 +53,7 @@ impl Stage {
         Self { snapshot, draft, target, delivery, live, planned, content }
     }
 
-    /// The rules on the server that a publish leaves alone.
+    /// The rules that Endcap does not manage.
     pub fn outside(&self) -> impl Iterator<Item = &NativeRule> {
         outside(&self.snapshot, &self.draft, &self.delivery)
     }
@@ -79,7 +79,9 @@ impl Stage {
 }
 
 fn owner<'a>(snapshot: &'a Snapshot, draft: &'a Draft, uid: &Uid) -> Option<&'a RuleId> {
-    snapshot.record.owned.get(uid).or_else(|| Some(&draft.adopted.get(uid)?.rule))
+    let mut written =
+        [&snapshot.record.owned].into_iter().chain(snapshot.claims.iter().map(|claim| &claim.owned));
+    written.find_map(|owned| owned.get(uid)).or_else(|| Some(&draft.adopted.get(uid)?.rule))
 }
 
 fn outside<'a>(
@@ -88,5 +90,11 @@ fn outside<'a>(
     delivery: &'a Delivery,
 ) -> impl Iterator<Item = &'a NativeRule> {
     let is_outside = |uid| owner(snapshot, draft, uid).is_none() && !delivery.owners.contains_key(uid);
-    snapshot.natives.values().filter(move |rule| is_outside(&rule.uid))
+    // An unfinished publish may have deleted a rule that it adopted. Unless this draft adopts it too, it comes back.
+    let adopted: BTreeMap<_, _> = snapshot.claims.iter().flat_map(|claim| &claim.adopted).collect();
+    let displaced = adopted
+        .into_values()
+        .map(|adopted| &adopted.native)
+        .filter(|rule| !snapshot.natives.contains_key(&rule.uid));
+    snapshot.natives.values().chain(displaced).filter(move |rule| is_outside(&rule.uid))
 }

@@ -16,7 +16,7 @@ use crate::Progress;
 /// How much of a file's start is looked at to tell what it is.
 const HEAD: u64 = 256 << 10;
 
-pub const GUESSED_ENCODING: &str =
+const GUESSED_ENCODING: &str =
     "The file is not in UTF-8, and was read as Windows-1252. Check the accented letters.";
 
 /// A file or a pasted text that can be read more than once.
@@ -145,12 +145,11 @@ impl Input {
         (is_guessed && !self.is_workbook().ok()?).then(|| GUESSED_ENCODING.into())
     }
 
-    /// The whole text, and whether its encoding was a guess.
-    pub fn text(&self) -> Result<(String, bool)> {
+    pub fn text(&self) -> Result<String> {
         self.head()?;
         let mut bytes = Vec::new();
         self.open()?.read_to_end(&mut bytes).map_err(|cause| self.failed(cause))?;
-        Ok((decode(&bytes).into_owned(), std::str::from_utf8(&bytes).is_err()))
+        Ok(decode(&bytes).into_owned())
     }
 
     /// Turns a failure of [`Input::open`]'s reader into words.

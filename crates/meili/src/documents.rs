@@ -70,6 +70,10 @@ impl Client {
         self.fetch_page(index, &json!({"limit": limit})).await
     }
 
+    pub async fn fetch_where(&self, index: &IndexName, filter: &str) -> Result<Vec<Document>, Error> {
+        self.fetch_page(index, &json!({"limit": 1000, "filter": filter})).await
+    }
+
     /// Some fields of every document.
     pub async fn outline(&self, index: &IndexName, fields: &[&str]) -> Result<Vec<Document>, Error> {
         self.fetch_page(index, &json!({"limit": 1_000_000, "fields": fields})).await

@@ -16,6 +16,9 @@ pub struct Index {
     pub uid: IndexName,
     /// `None` until the index has a document.
     pub primary_key: Option<String>,
+    /// It moves with the documents when indexes are swapped.
+    #[serde(default)]
+    pub created_at: String,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
@@ -63,6 +66,7 @@ struct Localized {
 pub struct SettingsPatch {
     pub displayed_attributes: Vec<String>,
     pub searchable_attributes: Vec<String>,
+    pub filterable_attributes: Vec<String>,
     #[serde(flatten)]
     pub language: Language,
 }
@@ -73,6 +77,7 @@ impl SettingsPatch {
         Self {
             displayed_attributes: vec!["id".into()],
             searchable_attributes: vec!["id".into()],
+            filterable_attributes: Vec::new(),
             language: Language::default(),
         }
     }
@@ -121,6 +126,11 @@ impl Settings {
     pub fn has(&self, patch: &SettingsPatch) -> bool {
         (&self.displayed_attributes, &self.searchable_attributes, &self.language)
             == (&patch.displayed_attributes, &patch.searchable_attributes, &patch.language)
+            && self.filterable_attributes.iter().cloned().eq(patch
+                .filterable_attributes
+                .iter()
+                .cloned()
+                .map(Filterable::Name))
     }
 }
 

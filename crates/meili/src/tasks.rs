@@ -1,9 +1,10 @@
 use std::time::{Duration, Instant};
 
+use endcap_rules::model::IndexName;
 use reqwest::{Method, RequestBuilder};
 use serde::Deserialize;
 
-use crate::client::send;
+use crate::client::{Listing, send};
 use crate::error::ErrorBody;
 use crate::{Client, Error};
 
@@ -32,7 +33,40 @@ enum Status {
     Canceled,
 }
 
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Listed {
+    uid: u64,
+    index_uid: Option<IndexName>,
+    #[serde(rename = "type")]
+    kind: String,
+}
+
 impl Client {
+    /// Enqueues a task that changes nothing, as a sign of life that others can read at once.
+    pub async fn pulse(&self, index: &IndexName) -> Result<(), Error> {
+        let route = ["indexes", index.as_str(), "documents", "delete-batch"];
+        send::<Enqueued>(self.request(Method::POST, &route).json(&["none"])).await.map(drop)
+    }
+
+    pub async fn last_pulse(&self, index: &IndexName) -> Result<Option<u64>, Error> {
+        Ok(self
+            .tasks(&format!("indexUids={index}&types=documentDeletion&limit=1"))
+            .await?
+            .first()
+            .map(|task| task.uid))
+    }
+
+    /// Whether a write to the rules, or to this index, is still to be carried out.
+    pub async fn has_queued_writes(&self, index: &IndexName) -> Result<bool, Error> {
+        let queued = self.tasks("statuses=enqueued,processing&limit=1000").await?;
+        Ok(queued.iter().any(|task| task.kind.starts_with("dsr") || task.index_uid.as_ref() == Some(index)))
+    }
+
+    async fn tasks(&self, query: &str) -> Result<Vec<Listed>, Error> {
+        Ok(send::<Listing<Listed>>(self.request_with(Method::GET, &["tasks"], Some(query))).await?.results)
+    }
+
     /// Sends a write and waits until it has been carried out.
     pub(crate) async fn run(&self, request: RequestBuilder) -> Result<(), Error> {
         self.wait(send::<Enqueued>(request).await?.task_uid).await

@@ -1,5 +1,6 @@
 //! What Endcap's tests share: recordings, a server that replays them, and real servers.
 
+pub mod cutter;
 pub mod recordings;
 pub mod replay;
 pub mod server;

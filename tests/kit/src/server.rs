@@ -106,6 +106,15 @@ impl Server {
             .map(drop)
     }
 
+    /// Returns once the task queue is empty.
+    pub async fn settle(&self) -> Result<()> {
+        crate::eventually(async || {
+            anyhow::ensure!(self.get("/tasks?statuses=enqueued,processing").await?["total"] == 0);
+            Ok(())
+        })
+        .await
+    }
+
     pub fn log_file(&self) -> PathBuf {
         self.folder.path().join("log")
     }

@@ -5,6 +5,7 @@ mod listening;
 mod publishing;
 mod random;
 mod storefront;
+mod team;
 
 use endcap_testkit::suite::Suite;
 
@@ -14,4 +15,5 @@ pub fn register(suite: &mut Suite) {
     listening::register(suite);
     publishing::register(suite);
     storefront::register(suite);
+    team::register(suite);
 }

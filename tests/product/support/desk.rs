@@ -174,6 +174,6 @@ impl Desk {
 
     pub async fn publish(&self) -> Result<Draft> {
         let fingerprint = self.call(calls::GetPlan {}).await?.fingerprint;
-        Ok(self.call(calls::Publish { fingerprint }).await?)
+        Ok(self.call(calls::Publish { fingerprint, signature: Default::default() }).await?)
     }
 }

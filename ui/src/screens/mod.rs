@@ -3,6 +3,7 @@
 mod calendar;
 mod editor;
 mod frame;
+mod history;
 mod home;
 mod publish;
 mod results;

@@ -6,10 +6,10 @@ mod report;
 mod top;
 
 use std::path::Path;
-use std::time::Duration;
 
 use chrono::{Datelike, NaiveDate};
 use endcap_api::{Error, ErrorCode, Period, Result, Source, SourceId, SourceKind};
+use endcap_files::database::{self, Check};
 pub use import::{Import, MOST_CHECKED};
 pub use report::View;
 use rusqlite::{Connection, Transaction, TransactionBehavior, params};
@@ -47,32 +47,7 @@ fn kind_name(kind: SourceKind) -> &'static str {
 impl Warehouse {
     /// Each task opens its own, so that reports go on during an import.
     pub fn open(path: &Path) -> Result<Self> {
-        let mut db = Connection::open(path).map_err(failed)?;
-        db.busy_timeout(Duration::from_secs(5)).map_err(failed)?;
-        let applied = |db: &Connection| {
-            db.pragma_query_value(None, "user_version", |row| row.get::<_, u32>(0))
-                .map(|n| n as usize)
-                .map_err(failed)
-        };
-        if applied(&db)? > MIGRATIONS.len() {
-            return Err(Error::new(
-                ErrorCode::TooNew,
-                "A newer Endcap has used the search totals on this computer. Update Endcap to open them.",
-            ));
-        }
-        if applied(&db)? < MIGRATIONS.len() {
-            db.pragma_update(None, "journal_mode", "WAL").map_err(failed)?;
-            let transaction = db.transaction_with_behavior(TransactionBehavior::Immediate).map_err(failed)?;
-            MIGRATIONS
-                .iter()
-                .skip(applied(&transaction)?)
-                .try_for_each(|sql| transaction.execute_batch(sql))
-                .map_err(failed)?;
-            transaction
-                .pragma_update(None, "user_version", MIGRATIONS.len() as u32)
-                .and_then(|()| transaction.commit())
-                .map_err(failed)?;
-        }
+        let (db, _) = database::open(path, MIGRATIONS, Check::Header)?;
         // What is removed must not linger in free pages.
         db.execute_batch(
             "PRAGMA cache_size = -65536; PRAGMA secure_delete = FAST; PRAGMA journal_size_limit = 16000000",

@@ -1,70 +1,25 @@
 //! The console without a window: a rule file stands where the draft would.
 
+mod rule_file;
 mod searches;
-
-use std::path::Path;
 
 use chrono::{DateTime, Utc};
 use chrono_tz::Tz;
-use endcap_api::{Comparison, Error, ErrorCode, ExportFormat, Fidelity, Plan, Result};
+use endcap_api::{Comparison, Error, ErrorCode, ExportFormat, Plan, Result, Revision, Signature, Step};
 use endcap_meili::{Address, ApiKey, Client};
-use endcap_rules::model::{IndexName, RuleSet};
-use endcap_rules::review::flaws;
+use endcap_rules::model::IndexName;
+pub use rule_file::{RuleFile, RuleSource};
 
 use crate::draft::Draft;
 use crate::preview::{self, Depth, Question};
+use crate::record::Record;
 use crate::review::Context;
 pub use crate::searches::{Collecting, RETENTION_DAYS};
-use crate::shop::in_plain_words;
+use crate::shop::{Shop, in_plain_words};
+use crate::snapshot::Snapshot;
 use crate::stage::Stage;
 use crate::{connect, publish, transfer};
 pub use searches::SearchReport;
-
-/// A whole set of rules, from a file in any format that Endcap imports.
-pub struct RuleFile {
-    set: RuleSet,
-    /// What was approximated or skipped, one line each.
-    pub remarks: Vec<String>,
-}
-
-impl RuleFile {
-    pub fn read(path: &Path, index: Option<&IndexName>) -> Result<Self> {
-        let in_file = |error: Error| Error { message: format!("{}: {error}", path.display()), ..error };
-        let imported =
-            transfer::import(&transfer::read_file(path)?, &transfer::Options { index, zone: Tz::UTC })
-                .map_err(in_file)?;
-        let remark = |entry: &transfer::Entry| {
-            let word = match entry.fidelity() {
-                Fidelity::Exact => return None,
-                Fidelity::Approximate => "approximate",
-                Fidelity::Skipped => "skipped",
-            };
-            Some(format!("{word}: “{}”: {}", entry.label, entry.notes.join(" ")))
-        };
-        Ok(Self { set: imported.set(), remarks: imported.entries.iter().filter_map(remark).collect() })
-    }
-
-    /// Refuses a running rule that no server could deliver.
-    pub fn sound(self) -> Result<Self> {
-        match self.set.rules.iter().filter(|rule| rule.enabled).flat_map(flaws).next() {
-            None => Ok(self),
-            Some(flaw) => {
-                let field = flaw.field.unwrap_or_default();
-                Err(Error::bad_input(format!("Rule “{}”, at {field}: {}", flaw.rules[0], flaw.message))
-                    .at(&field))
-            }
-        }
-    }
-
-    pub fn to_json(&self) -> String {
-        format!("{:#}\n", self.set.to_json())
-    }
-
-    /// The zone that the file's windows are written in stands for the shop's.
-    fn zone(&self) -> Tz {
-        self.set.rules.iter().find_map(|rule| rule.when.window).map_or(Tz::UTC, |window| window.zone)
-    }
-}
 
 pub struct Search {
     pub index: IndexName,
@@ -126,15 +81,50 @@ impl Server {
         Ok(Prepared { plan: publish::plan(&stage, &context, &[]), stage })
     }
 
-    pub async fn publish(&self, prepared: &Prepared) -> Result<()> {
-        publish::carry_out(&self.client, &prepared.stage).await.map(drop)
+    pub async fn publish(&self, prepared: &Prepared, signature: &Signature) -> Result<()> {
+        publish::carry_out(&self.client, &prepared.stage, signature, None).await.map(drop)
+    }
+
+    pub async fn read(&self, source: &RuleSource) -> Result<RuleFile> {
+        // What is wrong with the file is told even while the server is away.
+        source.read()?;
+        source.read_for(Some(&self.client.about().await?.abilities))
+    }
+
+    /// Newest first.
+    pub async fn history(&self) -> Result<Vec<Revision>> {
+        Ok(self.record().await?.history.into_iter().rev().collect())
+    }
+
+    pub async fn compare(&self, from: u64, to: u64) -> Result<Vec<Step>> {
+        publish::compare(
+            &self.client,
+            &self.record().await?,
+            &mut Context::new(Tz::UTC, Default::default()),
+            from,
+            to,
+        )
+        .await
+    }
+
+    /// An earlier version and its number. By default it is the one before the latest, or the latest while a publish is unfinished.
+    pub async fn earlier(&self, number: Option<u64>) -> Result<(RuleFile, u64)> {
+        let Snapshot { record, claims, .. } = Snapshot::load(&self.client, &Default::default()).await?;
+        let previous =
+            record.history.iter().rev().nth(usize::from(claims.is_empty())).map(|revision| revision.number);
+        let number = number.or(previous).or((!claims.is_empty()).then_some(0));
+        let number = number.ok_or_else(|| Error::bad_input("There is no earlier version to go back to."))?;
+        Ok((RuleFile::of(transfer::Imported::of(record.set_of(&self.client, number).await?)), number))
+    }
+
+    async fn record(&self) -> Result<Record> {
+        Ok(Snapshot::load(&self.client, &Default::default()).await?.record)
     }
 
     /// The published set as a file's text, and what the format could not hold.
     pub async fn export(&self, format: ExportFormat) -> Result<(String, Vec<String>)> {
-        let published = Stage::load(&self.client, Draft::default(), None).await?.snapshot.record.set.clone();
-        let stage = Stage::load(&self.client, Draft::of(published), None).await?;
-        Ok(transfer::export(&stage.draft.set, format, &stage.snapshot))
+        let stage = Stage::load(&self.client, Draft::of(self.record().await?.set), None).await?;
+        transfer::export(&stage.draft.set, format, &stage.snapshot)
     }
 
     async fn staged(&self, file: &RuleFile, also: Option<&IndexName>) -> Result<(Stage, Context)> {

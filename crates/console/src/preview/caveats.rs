@@ -162,7 +162,7 @@ impl Caveats<'_> {
             let names = listing(unplaced.iter().map(|id| title(id)).collect(), "and", "products");
             let text = format!(
                 "No longer pinned: {names}. Meilisearch does not tell where a pinned product would rank by itself, \
-                 so it is not shown here. It may come back anywhere in these results, or not at all."
+                 so it has no position here. It may come back anywhere in these results, or not at all."
             );
             self.add(Doubt::Order, text);
         }

@@ -1,21 +1,27 @@
 //! Making a server hold a draft.
 
+mod drift;
+#[cfg(test)]
+mod interruptions;
+mod run;
 mod steps;
+mod turn;
 mod writes;
 
-use std::sync::Arc;
-
-use endcap_api::{Error, ErrorCode, LabelledFinding, Plan, Result};
+pub(crate) use drift::as_on_server;
+use endcap_api::{Clash, LabelledFinding, Plan, Result, Step};
 use endcap_rules::deliver::CONTENT_INDEX;
+use endcap_rules::model::{Rule, RuleId, RuleSet};
 use endcap_rules::review::Finding;
 use endcap_rules::wording::count;
+pub(crate) use run::carry_out;
 pub(crate) use steps::steps;
 pub(crate) use writes::Writes;
 
-use crate::draft::by_id;
+use crate::draft::{Draft, by_id};
+use crate::record::{Record, STATE_INDEX};
 use crate::review::Context;
 use crate::shop::Shop;
-use crate::snapshot::{Record, STATE_INDEX, Snapshot};
 use crate::stage::Stage;
 
 pub(crate) fn plan(stage: &Stage, context: &Context, known: &[String]) -> Plan {
@@ -28,12 +34,20 @@ pub(crate) fn plan(stage: &Stage, context: &Context, known: &[String]) -> Plan {
         fingerprint: writes.fingerprint(stage),
         steps: steps(stage, &writes, context),
         notes: notes(stage, &writes),
+        clashes: clashes(stage, context),
+        publisher: login_name(),
         findings: context.findings(stage, known).into_iter().map(labelled).collect(),
     }
 }
 
 fn notes(stage: &Stage, writes: &Writes) -> Vec<String> {
     let mut notes = Vec::new();
+    if let Some(claim) = stage.snapshot.claims.last() {
+        notes.push(format!(
+            "A publish by {} has not finished. This one takes its place, unless it is still running.",
+            claim.by
+        ));
+    }
     let is_new = |index: &str| stage.snapshot.index(&index.into()).is_none();
     if writes.state_settings.is_some() && is_new(STATE_INDEX) {
         notes.push(format!("Endcap will keep its record of what is published in a new index, “{STATE_INDEX}”. Shoppers cannot read it."));
@@ -56,66 +70,31 @@ fn notes(stage: &Stage, writes: &Writes) -> Vec<String> {
     notes
 }
 
-/// Writes what differs, and returns the server as read back once it is as planned.
-///
-/// Whatever it stops at, running it again finishes the job: it compares with what the server holds.
-pub(crate) async fn carry_out(shop: &dyn Shop, stage: &Stage) -> Result<Arc<Snapshot>> {
-    if let Some(fault) = stage.delivery.faults.first() {
-        return Err(Error::bad_input(format!(
-            "The rule “{}” is not ready. {}",
-            fault.rules[0], fault.message
-        )));
-    }
-    if !stage.draft.set.ads.is_empty() {
-        return Err(Error::bad_input("Ads cannot be published without the gateway."));
-    }
-    let writes = Writes::new(stage);
-    let unfinished = |error: Error| Error {
-        message: format!(
-            "{error} Publishing did not finish, so part of it may be live. Publish again to complete it."
-        ),
-        ..error
+fn clashes(stage: &Stage, context: &Context) -> Vec<Clash> {
+    let clash = |id: &RuleId| {
+        let (mine, theirs) = (stage.draft.set.get(id), stage.snapshot.record.set.get(id));
+        let told = |rule: Option<&Rule>, other| rule.map(|rule| steps::beside(rule, other, context));
+        let label = mine.or(theirs).map_or(id.as_str(), Rule::label).into();
+        Clash { rule: id.clone(), label, mine: told(mine, theirs), theirs: told(theirs, mine) }
     };
-    write(shop, stage, &writes).await.map_err(unfinished)?;
-
-    let after = Arc::new(Snapshot::load(shop, &stage.draft.indexes()).await.map_err(unfinished)?);
-    if !Writes::new(&Stage::new(after.clone(), stage.draft.clone())).is_empty() {
-        let message = "The server does not hold what was just published. Someone may have changed it at the same time. Review and publish again.";
-        return Err(Error::new(ErrorCode::NotConfirmed, message));
-    }
-    Ok(after)
+    stage.draft.clashes.iter().map(clash).collect()
 }
 
-async fn write(shop: &dyn Shop, stage: &Stage, writes: &Writes) -> Result<()> {
-    let (state, companion) = (STATE_INDEX.into(), CONTENT_INDEX.into());
-    // Settings come before any document, so that a search key never sees the record.
-    if let Some(settings) = &writes.state_settings {
-        shop.configure(&state, settings).await?;
-    }
-    // Claimed before they are written, so that an interrupted publish leaves nothing that looks like an outside rule.
-    let before = &stage.snapshot.record;
-    let mut claimed = before.owned.clone();
-    claimed.extend(stage.delivery.owners.clone());
-    if claimed != before.owned {
-        shop.put_documents(&state, &[Record { owned: claimed, ..before.clone() }.document()]).await?;
-    }
-    if let Some(settings) = &writes.content_settings {
-        shop.configure(&companion, settings).await?;
-    }
-    // New things go in before old ones come out, so that shoppers never meet a gap.
-    if !writes.put_content.is_empty() {
-        let documents = serde_json::from_value::<Vec<_>>(serde_json::json!(writes.put_content))
-            .map_err(crate::store::failed)?;
-        shop.put_documents(&companion, &documents).await?;
-    }
-    shop.put_rules(stage.snapshot.about.dialect, &writes.put_rules).await?;
-    shop.delete_rules(&writes.delete_rules).await?;
-    if !writes.delete_content.is_empty() {
-        shop.delete_documents(&companion, &writes.delete_content).await?;
-    }
-    if let Some(mut record) = writes.record.clone() {
-        record.published.push(chrono::Utc::now());
-        shop.put_documents(&state, &[record.document()]).await?;
-    }
-    Ok(())
+/// How two versions differ.
+pub(crate) async fn compare(
+    shop: &dyn Shop,
+    record: &Record,
+    context: &mut Context,
+    from: u64,
+    to: u64,
+) -> Result<Vec<Step>> {
+    let (before, after) = (record.set_of(shop, from).await?, record.set_of(shop, to).await?);
+    let both = Draft::of(RuleSet::of([&before.rules[..], &after.rules].concat()));
+    context.complete(shop, &Stage::load(shop, both, None).await?).await?;
+    Ok(steps::changes(&before, &after, context))
+}
+
+/// Signs a publish until the user gives a name.
+pub fn login_name() -> String {
+    ["USER", "USERNAME"].iter().find_map(|name| std::env::var(name).ok()).unwrap_or_default()
 }

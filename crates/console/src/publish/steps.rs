@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use endcap_api::{Step, Verb};
 use endcap_rules::engine::NativeRule;
-use endcap_rules::model::{Rule, RuleId, RuleSet};
+use endcap_rules::model::{Banner, Rule, RuleId, RuleSet};
 use endcap_rules::wording::{count, listing, real_times};
 
 use super::Writes;
@@ -30,13 +30,7 @@ pub(crate) fn steps(stage: &Stage, writes: &Writes, context: &Context) -> Vec<St
     restorations(stage, writes, context, &mut steps);
     if steps.is_empty() && !writes.is_empty() {
         let text = "Bring Endcap's own data on the server up to date. No rule changes.".into();
-        steps.push(Step {
-            verb: Verb::Tidy,
-            rule: None,
-            subject: "the server".into(),
-            text,
-            notes: Vec::new(),
-        });
+        steps.push(tidying(text));
     }
     steps
 }
@@ -46,8 +40,12 @@ fn step(verb: Verb, rule: &Rule, context: &Context) -> Step {
     Step { verb, rule: Some(rule.id.clone()), subject, text: context.sentence(rule), notes: Vec::new() }
 }
 
+fn tidying(text: String) -> Step {
+    Step { verb: Verb::Tidy, rule: None, subject: "the server".into(), text, notes: Vec::new() }
+}
+
 /// How one set of rules differs from another.
-fn changes(before: &RuleSet, after: &RuleSet, context: &Context) -> Vec<Step> {
+pub(super) fn changes(before: &RuleSet, after: &RuleSet, context: &Context) -> Vec<Step> {
     let (old, new) = (by_id(before), by_id(after));
     let changed = |rule: &Rule| {
         let Some(&was) = old.get(&rule.id) else {
@@ -91,6 +89,30 @@ fn differences(was: &Rule, now: &Rule, context: &Context) -> Vec<String> {
     .into_iter()
     .flatten()
     .collect()
+}
+
+/// A rule in words, with whatever its sentence hides of how it differs from another.
+pub(super) fn beside(rule: &Rule, other: Option<&Rule>, context: &Context) -> String {
+    let parts = |rule: &Rule| {
+        let banner = |banner: &Banner| {
+            let Banner { text, image, link, button, placement, tone, .. } = banner;
+            format!(
+                "Banner text “{text}”, picture “{image}”, link “{link}”, button “{button}”, {placement:?}, {tone:?}."
+            )
+        };
+        let state = if rule.enabled { "It is running." } else { "It is paused." };
+        let own = [
+            format!("It is called “{}”.", rule.label()),
+            state.into(),
+            format!("Tags: {}.", rule.tags.join(", ")),
+        ];
+        own.into_iter().chain(rule.banners().map(banner)).collect::<Vec<_>>()
+    };
+    let shared = parts(other.unwrap_or(rule));
+    parts(rule)
+        .into_iter()
+        .filter(|part| !shared.contains(part))
+        .fold(context.sentence(rule), |text, part| format!("{text} {part}"))
 }
 
 fn reordering(before: &RuleSet, after: &RuleSet) -> Option<Step> {
@@ -149,22 +171,25 @@ fn restorations(stage: &Stage, writes: &Writes, context: &Context, steps: &mut V
     for rule in
         stage.draft.set.rules.iter().filter(|rule| drifted.contains(&rule.id) && !told.contains(&rule.id))
     {
-        let notes = vec!["It was changed or deleted on the server, outside Endcap.".into()];
+        let notes = vec![match super::as_on_server(stage, rule, context.zone) {
+            _ if !stage.snapshot.claims.is_empty() => "The unfinished publish changed it.".into(),
+            Ok(None) => "It was deleted on the server, outside Endcap.".into(),
+            Ok(Some(theirs)) => format!(
+                "It was changed outside Endcap. On the server now: {}",
+                beside(&theirs, Some(rule), context)
+            ),
+            Err(_) => "It was changed on the server, outside Endcap.".into(),
+        }];
         steps.push(Step { notes, ..step(Verb::Restore, rule, context) });
     }
 
     let has_fault = |id: &RuleId| stage.delivery.faults.iter().any(|fault| fault.rules.contains(id));
     let is_leftover = |uid: &&_| {
-        stage.snapshot.record.owned.get(*uid).is_some_and(|id| !told.contains(id) && !has_fault(id))
+        !stage.draft.adopted.contains_key(*uid)
+            && stage.owner(uid).is_some_and(|id| !told.contains(id) && !has_fault(id))
     };
     if let n @ 1.. = writes.delete_rules.iter().filter(is_leftover).count() {
         let text = format!("Delete {} that an unfinished publish left behind.", count(n, "server rule"));
-        steps.push(Step {
-            verb: Verb::Tidy,
-            rule: None,
-            subject: "the server".into(),
-            text,
-            notes: Vec::new(),
-        });
+        steps.push(tidying(text));
     }
 }

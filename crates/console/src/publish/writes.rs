@@ -1,10 +1,12 @@
+use std::collections::BTreeMap;
+
 use endcap_meili::SettingsPatch;
 use endcap_rules::deliver::{CONTENT_INDEX, Content, digest};
 use endcap_rules::engine::{NativeRule, Uid};
 use endcap_rules::model::ProductId;
 use serde::Serialize;
 
-use crate::snapshot::{Record, STATE_INDEX};
+use crate::record::{self, STATE_INDEX};
 use crate::stage::Stage;
 
 /// The difference between what a server holds and what a draft needs.
@@ -16,7 +18,8 @@ pub(crate) struct Writes {
     pub put_rules: Vec<NativeRule>,
     pub delete_rules: Vec<Uid>,
     pub delete_content: Vec<ProductId>,
-    pub record: Option<Record>,
+    /// The record on the server is not of this set, or a publish has not ended.
+    pub needs_revision: bool,
 }
 
 impl Writes {
@@ -30,15 +33,16 @@ impl Writes {
             displayed_attributes: vec!["*".into()],
             // No document has this field, so a search finds only what a rule pins.
             searchable_attributes: vec!["endcapUnsearchable".into()],
+            filterable_attributes: Vec::new(),
             language: stage.content_language(),
         };
-        let owned = delivery.owners.clone().into_iter().collect();
-        let record =
-            Record { published: server.record.published.clone(), set: stage.draft.set.clone(), owned };
+        let owned: BTreeMap<_, _> = delivery.owners.clone().into_iter().collect();
+        let needs_revision =
+            stage.draft.set != server.record.set || owned != server.record.owned || !server.claims.is_empty();
         let is_obsolete = |uid: &&Uid| stage.owner(uid).is_some() && !delivery.owners.contains_key(uid);
         Self {
-            state_settings: unless_set(STATE_INDEX, SettingsPatch::private())
-                .filter(|_| record != Record::default() || record != server.record),
+            state_settings: unless_set(STATE_INDEX, record::settings())
+                .filter(|_| needs_revision || server.record.latest().is_some()),
             content_settings: unless_set(CONTENT_INDEX, companion).filter(|_| !delivery.content.is_empty()),
             put_content: delivery
                 .content
@@ -49,6 +53,7 @@ impl Writes {
             put_rules: delivery
                 .natives
                 .iter()
+                .chain(stage.outside())
                 .filter(|rule| server.natives.get(&rule.uid) != Some(rule))
                 .cloned()
                 .collect(),
@@ -59,7 +64,7 @@ impl Writes {
                 .filter(|id| !stage.content.contains_key(id))
                 .cloned()
                 .collect(),
-            record: (record != server.record).then_some(record),
+            needs_revision,
         }
     }
 
@@ -67,10 +72,16 @@ impl Writes {
         *self == Self::default()
     }
 
+    /// Whether anything but Endcap's record is to be written.
+    pub fn reach_shoppers(self) -> bool {
+        !Self { state_settings: None, needs_revision: false, ..self }.is_empty()
+    }
+
     /// Changes with what would be written, and with what that would overwrite.
     pub fn fingerprint(&self, stage: &Stage) -> String {
         let touched = self.put_rules.iter().map(|rule| &rule.uid).chain(&self.delete_rules);
         let overwritten: Vec<_> = touched.map(|uid| stage.snapshot.natives.get(uid)).collect();
-        digest(&[&serde_json::json!([self, overwritten]).to_string()])
+        digest(&[&serde_json::json!([self, overwritten, stage.draft.set, stage.snapshot.record.latest()])
+            .to_string()])
     }
 }

@@ -24,14 +24,6 @@ impl Session {
         self.change(burst, |draft, state| Ok(edit.apply(&mut draft.set, &state.stage.target))).await
     }
 
-    pub async fn discard(&self) -> Result<api::Draft> {
-        self.change(None, |draft, _| {
-            *draft = Draft { base: draft.base.clone(), ..Draft::of(draft.base.clone()) };
-            Ok(None)
-        })
-        .await
-    }
-
     pub async fn adopt(&self, uid: Uid) -> Result<api::Draft> {
         self.stage(Duration::ZERO).await?;
         self.change(None, |draft, state| {
@@ -97,6 +89,6 @@ impl Session {
         let naming = async { self.context(&*self.stage(Duration::MAX).await?, false).await };
         let context = tokio::time::timeout(NAMING_PATIENCE, naming).await.ok().and_then(Result::ok);
         let state = self.state.lock().await;
-        view::draft(&state, context.as_ref().unwrap_or(&state.context), touched)
+        view::draft(&state, context.as_ref().unwrap_or(&state.context), &self.store.desktop, touched)
     }
 }

@@ -1,19 +1,27 @@
 //! Exporting the draft and importing into it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use endcap_api::{self as api, Error, ExportFormat, Exported, ImportEntry, ImportMode, ImportReport, Result};
 use endcap_rules::model::{RuleId, RuleSet};
+use endcap_rules::review::Finding;
 
 use super::Session;
+use crate::desktop::blocking;
 use crate::draft::Draft;
+use crate::shop::Shop;
+use crate::snapshot::Snapshot;
 use crate::stage::Stage;
-use crate::transfer::{self, Entry, Options};
+use crate::transfer::{self, Entry, Imported, Options};
 
 impl Session {
     pub fn export_name(&self, format: ExportFormat) -> String {
-        let ending = if format == ExportFormat::Endcap { "rules" } else { "meilisearch-rules" };
-        format!("{}-{ending}.json", endcap_rules::wording::slug(&self.connection.name))
+        let ending = match format {
+            ExportFormat::Endcap => "rules.json",
+            ExportFormat::Meilisearch => "meilisearch-rules.json",
+            ExportFormat::Spreadsheet => "rules.xlsx",
+        };
+        format!("{}-{ending}", endcap_rules::wording::slug(&self.connection.name))
     }
 
     pub async fn export(
@@ -28,58 +36,104 @@ impl Session {
             || all.clone(),
             |ids| RuleSet::of(all.rules.iter().filter(|rule| ids.contains(&rule.id)).cloned().collect()),
         );
-        let (text, losses) = transfer::export(&set, format, &stage.snapshot);
-        transfer::write_file(path, text.as_bytes())?;
+        let losses = transfer::export_to(path, &set, format, &stage.snapshot)?;
         Ok(Exported { path: path.display().to_string(), rules: set.rules.len(), losses })
     }
 
-    /// Reads a file and reports on it. The draft changes only with `apply_import`.
-    pub async fn read_import(&self, path: &Path) -> Result<ImportReport> {
-        let (stage, preferences) = {
-            let state = self.state.lock().await;
-            (state.stage.clone(), state.preferences.clone())
-        };
-        let options = Options { index: preferences.index.as_ref(), zone: preferences.locale.zone };
-        let mut imported = transfer::import(&transfer::read_file(path)?, &options)?;
-        imported.adapt(stage.target.abilities.containment);
+    pub async fn save_template(&self, path: &Path) -> Result<String> {
+        let (index, state) = (self.catalogue().await?.index, self.state.lock().await);
+        let set = transfer::example(
+            &index,
+            state.stage.target.abilities.containment,
+            state.preferences.locale.zone,
+        )?;
+        transfer::export_to(path, &set, ExportFormat::Spreadsheet, &state.stage.snapshot)?;
+        Ok(path.display().to_string())
+    }
 
+    /// Reads a file and reports on it. The draft changes only with `apply_import`.
+    pub async fn read_import(&self, path: PathBuf, answer: Option<String>) -> Result<ImportReport> {
+        let (containment, preferences) = {
+            let mut state = self.state.lock().await;
+            state.import_path = Some(path.clone());
+            (state.stage.target.abilities.containment, state.preferences.clone())
+        };
+        let input = transfer::read_file(&path)?;
+        let (name, index, zone) = (input.name(), preferences.index, preferences.locale.zone);
+        let read = move || {
+            transfer::import(
+                &input,
+                &Options { index: index.as_ref(), zone, containment, answer: answer.as_deref() },
+            )
+        };
+        self.offer(name, blocking(read).await??).await
+    }
+
+    pub async fn answer_import(&self, answer: String) -> Result<ImportReport> {
+        let path = self.state.lock().await.import_path.clone().ok_or_else(no_file)?;
+        self.read_import(path, Some(answer)).await
+    }
+
+    /// Offers what another shop has published, as if it were a file.
+    pub async fn copy_from(&self, name: &str, source: &dyn Shop) -> Result<ImportReport> {
+        let mut imported = Imported::of(Snapshot::load(source, &Default::default()).await?.record.set);
+        let (index, stage) = (self.catalogue().await?.index, self.state.lock().await.stage.clone());
+        for Entry { rule, notes, .. } in &mut imported.entries {
+            if let Some(rule) = rule.as_mut().filter(|rule| stage.snapshot.index(&rule.index).is_none()) {
+                notes.push(format!("This server has no index “{}”, so it goes to “{index}”.", rule.index));
+                rule.index = index.clone();
+            }
+        }
+        self.offer(format!("from {name}"), imported).await
+    }
+
+    /// Fits the rules to this server and runs the checks against it.
+    async fn offer(&self, file: String, mut imported: Imported) -> Result<ImportReport> {
+        let (stage, index) = {
+            let state = self.state.lock().await;
+            (state.stage.clone(), state.preferences.index.clone())
+        };
+        imported.adapt(&stage.target.abilities);
         let trial = Stage::load(&*self.shop, Draft::of(imported.set()), None).await?;
         let context = self.context(&trial, false).await?;
+        let findings = context.findings(&trial, &[]);
+        let told = |finding: &Finding| {
+            format!(
+                "{}: {}",
+                if finding.code.blocks() { "To mend before publishing" } else { "Worth a look" },
+                finding.message
+            )
+        };
         let describe = |entry: &Entry| {
-            let faults = trial
-                .delivery
-                .faults
+            let rule = entry.rule.as_ref();
+            let own = findings
                 .iter()
-                .filter(|fault| entry.rule.as_ref().is_some_and(|rule| fault.rules[0] == rule.id));
-            let elsewhere =
-                entry.rule.as_ref().filter(|rule| Some(&rule.index) != preferences.index.as_ref());
-            let more = faults.map(|fault| format!("To mend before publishing: {}", fault.message));
-            let more = more.chain(elsewhere.map(|rule| format!("It is for the index “{}”.", rule.index)));
+                .filter(|finding| rule.is_some_and(|rule| finding.rules.first() == Some(&rule.id)));
+            let elsewhere = rule.filter(|rule| Some(&rule.index) != index.as_ref());
+            let more =
+                own.map(told).chain(elsewhere.map(|rule| format!("It is for the index “{}”.", rule.index)));
             ImportEntry {
                 label: entry.label.clone(),
                 fidelity: entry.fidelity(),
-                sentence: entry.rule.as_ref().map(|rule| context.sentence(rule)).unwrap_or_default(),
+                sentence: rule.map(|rule| context.sentence(rule)).unwrap_or_default(),
                 notes: entry.notes.iter().cloned().chain(more).collect(),
-                replaces: entry.rule.as_ref().is_some_and(|rule| stage.draft.set.get(&rule.id).is_some()),
+                replaces: rule.is_some_and(|rule| stage.draft.set.get(&rule.id).is_some()),
             }
         };
-        let file = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         let report = ImportReport {
             file,
             format: imported.format.into(),
             entries: imported.entries.iter().map(describe).collect(),
+            remarks: imported.remarks.clone(),
+            question: imported.question.clone(),
         };
-        self.state.lock().await.pending_import = Some(imported);
+        self.state.lock().await.pending_import = Some(imported).filter(|_| !report.awaits_answer());
         Ok(report)
     }
 
     pub async fn apply_import(&self, mode: ImportMode) -> Result<api::Draft> {
         self.change(None, |draft, state| {
-            let incoming = state
-                .pending_import
-                .as_ref()
-                .ok_or_else(|| Error::bad_input("Choose a file to import first."))?
-                .set();
+            let incoming = state.pending_import.as_ref().ok_or_else(no_file)?.set();
             match mode {
                 ImportMode::Replace => draft.set = incoming,
                 ImportMode::Merge => draft.set.merge(incoming),
@@ -88,4 +142,8 @@ impl Session {
         })
         .await
     }
+}
+
+fn no_file() -> Error {
+    Error::bad_input("Choose a file to import first.")
 }

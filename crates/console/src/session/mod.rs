@@ -8,6 +8,7 @@ mod preferences;
 mod reports;
 mod shoppers;
 mod sources;
+mod team;
 mod view;
 
 use std::collections::HashMap;
@@ -53,6 +54,7 @@ struct State {
     history: History,
     preferences: Preferences,
     catalogue: Option<Catalogue>,
+    import_path: Option<PathBuf>,
     pending_import: Option<Imported>,
     pending_searches: Option<PathBuf>,
     known: Arc<Known>,
@@ -70,6 +72,7 @@ impl Session {
             history: History::default(),
             preferences,
             catalogue: None,
+            import_path: None,
             pending_import: None,
             pending_searches: None,
             known: Arc::default(),
@@ -117,8 +120,8 @@ impl Session {
 
     /// Brings the draft up to date with the snapshot and saves it. Nothing changes if saving fails.
     fn commit(&self, state: &mut State, snapshot: Arc<Snapshot>, mut draft: Arc<Draft>) -> Result<()> {
-        if draft.base != snapshot.record.set {
-            draft = Arc::new(draft.rebased(&snapshot.record.set));
+        if let Some(newer) = draft.caught_up(&snapshot.record) {
+            draft = Arc::new(newer);
         }
         let draft_changed = !Arc::ptr_eq(&draft, &state.stage.draft);
         if draft_changed {

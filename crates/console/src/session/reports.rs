@@ -48,8 +48,13 @@ impl Session {
         let (stage, zone) =
             (self.stage(Duration::MAX).await?, self.state.lock().await.preferences.locale.zone);
         mark_covered(&mut report, &stage, &self.catalogue().await?.index);
-        report.publishes =
-            stage.snapshot.record.published.iter().map(|at| at.with_timezone(&zone).date_naive()).collect();
+        report.publishes = stage
+            .snapshot
+            .record
+            .history
+            .iter()
+            .map(|revision| revision.at.with_timezone(&zone).date_naive())
+            .collect();
         Ok(report)
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use endcap_api::{self as api, Comparison, Error, ErrorCode, Plan, Result, Visit};
+use endcap_api::{self as api, Comparison, Error, ErrorCode, Plan, Result, Signature, Visit};
 use endcap_rules::engine::filter;
 use endcap_rules::model::RuleId;
 
@@ -11,6 +11,8 @@ use super::{RECENT, Session};
 use crate::draft::Draft;
 use crate::preview::{self, Depth, Outcome, Question};
 use crate::publish::{self, Writes};
+
+const PUBLISHER: &str = "publisher";
 
 impl Session {
     pub async fn preview(&self, visit: Visit, focus: Option<RuleId>) -> Result<Comparison> {
@@ -40,10 +42,11 @@ impl Session {
     pub async fn plan(&self) -> Result<Plan> {
         let stage = self.stage(Duration::ZERO).await?;
         let known = self.state.lock().await.known.texts();
-        Ok(publish::plan(&stage, &*self.context(&stage, true).await?, &known))
+        let plan = publish::plan(&stage, &*self.context(&stage, true).await?, &known);
+        Ok(Plan { publisher: self.store.setting(PUBLISHER)?.unwrap_or(plan.publisher), ..plan })
     }
 
-    pub async fn publish(&self, fingerprint: &str) -> Result<api::Draft> {
+    pub async fn publish(&self, fingerprint: &str, signature: Signature) -> Result<api::Draft> {
         self.stage(Duration::ZERO).await?;
         let mut state = self.state.lock().await;
         let stage = state.stage.clone();
@@ -51,7 +54,8 @@ impl Session {
             let message = "Something changed since you read the plan, so nothing was published. Read the new plan first.";
             return Err(Error::new(ErrorCode::PlanOutdated, message));
         }
-        let outcome = publish::carry_out(&*self.shop, &stage).await;
+        self.store.set_setting(PUBLISHER, &signature.by)?;
+        let outcome = publish::carry_out(&*self.shop, &stage, &signature, Some(&self.store.desktop)).await;
         // No reading from before or during the writes may be taken for the present.
         state.read_at = Instant::now();
         let after = outcome?;

@@ -74,6 +74,8 @@ impl Session {
             listening: state.listener.as_ref().map_or(idle, |listener| listener.state.borrow().clone()),
             blind_spot: searches::blind_spot(&state.stage.snapshot.about),
             retention_days: state.preferences.retention_days,
+            set_aside: endcap_files::database::set_aside(&self.store.searches_path(self.connection.id))
+                .map(|path| path.display().to_string()),
         })
     }
 

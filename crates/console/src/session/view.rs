@@ -14,10 +14,12 @@ use crate::draft::by_id;
 use crate::publish::{Writes, steps};
 use crate::review::Context;
 
-pub(super) fn draft(state: &State, context: &Context, touched: Option<RuleId>) -> Draft {
+pub(super) fn draft(state: &State, context: &Context, desktop: &str, touched: Option<RuleId>) -> Draft {
     let stage = &state.stage;
     let mut findings = HashMap::<RuleId, Vec<Finding>>::new();
-    for finding in context.findings(stage, &state.known.texts()) {
+    let (all_findings, steps) =
+        (context.findings(stage, &state.known.texts()), steps(stage, &Writes::new(stage), context));
+    for finding in &all_findings {
         finding.rules.iter().for_each(|id| findings.entry(id.clone()).or_default().push(finding.clone()));
     }
     let (published, now) = (by_id(&stage.snapshot.record.set), Utc::now());
@@ -52,7 +54,8 @@ pub(super) fn draft(state: &State, context: &Context, touched: Option<RuleId>) -
         rules: stage.draft.set.rules.iter().map(view).collect(),
         outside: stage.outside().map(|native| outside(state, context, native)).collect(),
         cards: existing.collect(),
-        changes: steps(stage, &Writes::new(stage), context).len(),
+        changes: steps.len(),
+        alerts: super::team::alerts(state, desktop, &steps, &all_findings),
         can_undo: !state.history.earlier.is_empty(),
         can_redo: !state.history.later.is_empty(),
         touched,

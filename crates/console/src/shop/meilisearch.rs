@@ -3,10 +3,12 @@ use endcap_api::{Error, ErrorCode, Result};
 use endcap_meili::{
     Client, Dialect, Document, Features, Index, SearchReply, SearchRequest, Settings, SettingsPatch, Version,
 };
+use endcap_rules::deliver::CONTENT_INDEX;
 use endcap_rules::engine::{NativeRule, Uid};
 use endcap_rules::model::{IndexName, ProductId};
 
 use super::{About, Shop};
+use crate::record::STATE_INDEX;
 
 pub(crate) fn in_plain_words(error: endcap_meili::Error) -> Error {
     use endcap_meili::Error::*;
@@ -77,6 +79,22 @@ impl Shop for Client {
         filter: Option<&str>,
     ) -> Result<Vec<Document>> {
         self.fetch(index, ids, filter).await.map_err(in_plain_words)
+    }
+
+    async fn fetch_where(&self, index: &IndexName, filter: &str) -> Result<Vec<Document>> {
+        self.fetch_where(index, filter).await.map_err(in_plain_words)
+    }
+
+    async fn pulse(&self) -> Result<()> {
+        self.pulse(&STATE_INDEX.into()).await.map_err(in_plain_words)
+    }
+
+    async fn last_pulse(&self) -> Result<Option<u64>> {
+        self.last_pulse(&STATE_INDEX.into()).await.map_err(in_plain_words)
+    }
+
+    async fn has_queued_writes(&self) -> Result<bool> {
+        self.has_queued_writes(&CONTENT_INDEX.into()).await.map_err(in_plain_words)
     }
 
     async fn first_documents(&self, index: &IndexName, limit: usize) -> Result<Vec<Document>> {

@@ -34,6 +34,7 @@ pub(crate) trait Shop: Send + Sync {
         ids: &[ProductId],
         filter: Option<&str>,
     ) -> Result<Vec<Document>>;
+    async fn fetch_where(&self, index: &IndexName, filter: &str) -> Result<Vec<Document>>;
     async fn first_documents(&self, index: &IndexName, limit: usize) -> Result<Vec<Document>>;
     async fn rules(&self) -> Result<Vec<NativeRule>>;
 
@@ -43,6 +44,20 @@ pub(crate) trait Shop: Send + Sync {
     async fn configure(&self, index: &IndexName, settings: &SettingsPatch) -> Result<()>;
     async fn put_documents(&self, index: &IndexName, documents: &[Document]) -> Result<()>;
     async fn delete_documents(&self, index: &IndexName, ids: &[ProductId]) -> Result<()>;
+
+    /// A publisher's sign of life. Only a shop that others share needs one.
+    async fn pulse(&self) -> Result<()> {
+        Ok(())
+    }
+
+    async fn last_pulse(&self) -> Result<Option<u64>> {
+        Ok(None)
+    }
+
+    /// Whether a write that shoppers would notice is still waiting its turn.
+    async fn has_queued_writes(&self) -> Result<bool> {
+        Ok(false)
+    }
 
     /// The server behind it, which has a log and holds shared search totals.
     fn server(&self) -> Option<&Client> {

@@ -45,12 +45,11 @@ impl Store {
     }
 
     pub fn forget(&self, id: ConnectionId) -> Result<()> {
-        for ending in ["sqlite", "sqlite-wal", "sqlite-shm"] {
-            match std::fs::remove_file(self.searches_path(id).with_extension(ending)) {
-                Err(cause) if cause.kind() != std::io::ErrorKind::NotFound => return Err(failed(cause)),
-                _ => {}
-            }
-        }
+        // Its search totals, with their journals and copies.
+        let start = format!("searches-{}.sqlite", id.0);
+        let files = std::fs::read_dir(&self.folder).map_err(failed)?.flatten();
+        let mut own = files.filter(|file| file.file_name().to_string_lossy().starts_with(&start));
+        own.try_for_each(|file| std::fs::remove_file(file.path())).map_err(failed)?;
         self.write("DELETE FROM connections WHERE id = ? AND id <> 0", [id.0])
     }
 }

@@ -18,6 +18,10 @@ use crate::lock;
 pub(crate) struct Store {
     db: Mutex<rusqlite::Connection>,
     folder: PathBuf,
+    /// Where a damaged database was moved at this start.
+    pub set_aside: Option<PathBuf>,
+    /// Tells this installation's unfinished publishes from other people's.
+    pub desktop: String,
     /// Held while Endcap runs, so that two windows cannot overwrite each other's drafts.
     _claim: File,
 }

@@ -1,14 +1,15 @@
 use std::fs::{self, File, TryLockError};
 use std::path::Path;
 use std::sync::Mutex;
-use std::time::Duration;
 
 use endcap_api::{Error, ErrorCode, Result};
+use endcap_files::database::{self, Check};
 
 use super::{Store, failed};
 
 /// Never edit one that has been released.
 const MIGRATIONS: &[&str] = &[include_str!("0001_start.sql")];
+const DESKTOP: &str = "desktop";
 
 impl Store {
     pub fn open(folder: &Path) -> Result<Self> {
@@ -25,28 +26,62 @@ impl Store {
             // Some network drives have no locks.
             Ok(()) | Err(TryLockError::Error(_)) => {}
         }
-        let mut db = rusqlite::Connection::open(folder.join("endcap.sqlite")).map_err(failed)?;
-        let applied: u32 = db.pragma_query_value(None, "user_version", |row| row.get(0)).map_err(failed)?;
-        let Some(pending) = MIGRATIONS.get(applied as usize..) else {
-            return Err(Error::new(
-                ErrorCode::TooNew,
-                "A newer Endcap has used the data on this computer. Update Endcap to open it.",
-            ));
+        let (db, set_aside) = database::open(&folder.join("endcap.sqlite"), MIGRATIONS, Check::Pages)?;
+        let mut store = Self {
+            db: Mutex::new(db),
+            folder: folder.into(),
+            set_aside,
+            desktop: String::new(),
+            _claim: claim,
         };
-        prepare(&mut db, pending).map_err(failed)?;
-        Ok(Self { db: Mutex::new(db), folder: folder.into(), _claim: claim })
+        store.desktop = match store.setting(DESKTOP)? {
+            Some(known) => known,
+            None => store.begin()?,
+        };
+        Ok(store)
+    }
+
+    /// Readies a new database, and returns this installation's id.
+    fn begin(&self) -> Result<String> {
+        // Search totals that outlived a damaged database must not pass to another shop.
+        let names = fs::read_dir(&self.folder)
+            .map_err(failed)?
+            .flatten()
+            .filter_map(|file| file.file_name().into_string().ok());
+        let taken =
+            names.filter_map(|name| name.strip_prefix("searches-")?.split_once('.')?.0.parse::<i64>().ok());
+        self.write("UPDATE sqlite_sequence SET seq = max(seq, ?)", [taken.max().unwrap_or(0)])?;
+        let desktop = format!("{:016x}", fastrand::u64(..));
+        self.set_setting(DESKTOP, &desktop).map(|()| desktop)
     }
 }
 
-fn prepare(db: &mut rusqlite::Connection, pending: &[&str]) -> rusqlite::Result<()> {
-    db.busy_timeout(Duration::from_secs(5))?;
-    db.pragma_update(None, "journal_mode", "WAL")?;
-    db.pragma_update(None, "foreign_keys", true)?;
-    if pending.is_empty() {
-        return Ok(());
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_full_disk_is_an_error_that_keeps_what_was_saved() {
+        let folder = tempfile::tempdir().unwrap();
+        let store = Store::open(folder.path()).unwrap();
+        store.set_setting("draft", &"before").unwrap();
+        crate::lock(&store.db).pragma_update(None, "max_page_count", 1).unwrap();
+        assert!(
+            store.set_setting("draft", &"x".repeat(100_000)).unwrap_err().message.contains("disk is full")
+        );
+        drop(store);
+        assert_eq!(Store::open(folder.path()).unwrap().setting("draft"), Ok(Some("before".to_owned())));
     }
-    let transaction = db.transaction()?;
-    pending.iter().try_for_each(|sql| transaction.execute_batch(sql))?;
-    transaction.pragma_update(None, "user_version", MIGRATIONS.len() as u32)?;
-    transaction.commit()
+
+    #[test]
+    fn after_damage_a_new_shop_gets_no_old_shops_totals() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("endcap.sqlite"), [7; 5000]).unwrap();
+        fs::write(folder.path().join("searches-3.sqlite"), "").unwrap();
+        let store = Store::open(folder.path()).unwrap();
+        assert_eq!(
+            (store.set_aside.is_some(), store.save_connection(None, "a", "b", None, false).unwrap().0),
+            (true, 4)
+        );
+    }
 }

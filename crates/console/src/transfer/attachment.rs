@@ -18,7 +18,7 @@ pub(crate) fn attachment(attachment: Attachment) -> Result<(FileKind, Vec<u8>)> 
     })
 }
 
-fn csv(rows: &[Vec<String>]) -> Result<Vec<u8>> {
+pub(super) fn csv(rows: &[Vec<String>]) -> Result<Vec<u8>> {
     let unwritable =
         |cause: &dyn std::fmt::Display| Error::bad_input(format!("The table could not be written: {cause}."));
     // Without the mark, Excel takes the file for Windows-1252. Quotes keep a cell whole where Excel splits at semicolons.
@@ -28,7 +28,7 @@ fn csv(rows: &[Vec<String>]) -> Result<Vec<u8>> {
     for row in rows {
         // A shopper's search must not run as a formula.
         let as_text = |cell: &String| {
-            if cell.trim_start().starts_with(['=', '+', '-', '@']) {
+            if cell.trim_start().starts_with(['=', '+', '-', '@', '\'']) {
                 format!("'{cell}")
             } else {
                 cell.clone()

@@ -4,19 +4,49 @@ use std::path::Path;
 
 use endcap_api::{Error, ErrorCode, ExportFormat, Result};
 use endcap_rules::deliver::Delivery;
-use endcap_rules::model::{Rule, RuleSet};
+use endcap_rules::model::{Action, Rule, RuleSet};
 use serde_json::{Map, Value};
 
+use super::{attachment, sheet};
 use crate::draft::by_id;
 use crate::snapshot::Snapshot;
 
 /// The file's text, and what the format could not hold.
-pub(crate) fn export(set: &RuleSet, format: ExportFormat, server: &Snapshot) -> (String, Vec<String>) {
+pub(crate) fn export(
+    set: &RuleSet,
+    format: ExportFormat,
+    server: &Snapshot,
+) -> Result<(String, Vec<String>)> {
     let (json, losses) = match format {
         ExportFormat::Endcap => (set.to_json(), Vec::new()),
         ExportFormat::Meilisearch => in_dialect(set, server),
+        ExportFormat::Spreadsheet => {
+            let text = String::from_utf8_lossy(&attachment::csv(&sheet::rows(set))?).into_owned();
+            return Ok((text, lost_in_a_sheet(set)));
+        }
     };
-    (format!("{json:#}\n"), losses)
+    Ok((format!("{json:#}\n"), losses))
+}
+
+/// A spreadsheet is a workbook, unless its name ends in ".csv".
+pub(crate) fn export_to(
+    path: &Path,
+    set: &RuleSet,
+    format: ExportFormat,
+    server: &Snapshot,
+) -> Result<Vec<String>> {
+    let (text, losses) = export(set, format, server)?;
+    let is_workbook = format == ExportFormat::Spreadsheet
+        && !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("csv"));
+    write_file(path, &if is_workbook { sheet::workbook(&sheet::rows(set))? } else { text.into_bytes() })?;
+    Ok(losses)
+}
+
+fn lost_in_a_sheet(set: &RuleSet) -> Vec<String> {
+    let has_no_column = |action: &Action| matches!(action, Action::Rewrite(_) | Action::Fallback(_));
+    let rules = set.rules.iter().filter(|rule| rule.actions.iter().any(has_no_column));
+    let losses = rules.map(|rule| format!("“{}” loses its rewrite or fallback.", rule.label()));
+    losses.chain((!set.ads.is_empty()).then(|| "Ads are left out.".into())).collect()
 }
 
 fn in_dialect(set: &RuleSet, server: &Snapshot) -> (Value, Vec<String>) {

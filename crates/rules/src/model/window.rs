@@ -56,7 +56,7 @@ impl Span {
     }
 
     pub fn in_zone(&self, zone: Tz) -> Window {
-        let local = |instant: DateTime<Utc>| instant.with_timezone(&zone).naive_local();
+        let local = |instant: DateTime<Utc>| writable(instant.with_timezone(&zone).naive_local());
         Window { start: self.start.map(local), end: self.end.map(local), zone }
     }
 }
@@ -86,6 +86,7 @@ struct Written {
 impl From<Window> for Written {
     fn from(window: Window) -> Self {
         let text = |time: NaiveDateTime| {
+            let time = writable(time);
             time.format(if time.second() == 0 { "%Y-%m-%dT%H:%M" } else { "%Y-%m-%dT%H:%M:%S" }).to_string()
         };
         Self {
@@ -115,6 +116,12 @@ impl TryFrom<Written> for Window {
         };
         Ok(Self { start: edge("start", written.start)?, end: edge("end", written.end)?, zone })
     }
+}
+
+/// Within the years that are read back, so that an end of 9999-12-31 cannot make a draft unreadable.
+fn writable(time: NaiveDateTime) -> NaiveDateTime {
+    let day = |year, month, day| NaiveDate::from_ymd_opt(year, month, day).map_or(time, Into::into);
+    time.clamp(day(1000, 1, 1), day(9999, 12, 31))
 }
 
 fn read_local(text: &str, zone: Tz) -> Option<NaiveDateTime> {

@@ -1,9 +1,12 @@
 //! The bar across the top of an open shop, and whichever screen and dialog are chosen.
 
-use endcap_api::{ConnectionId, calls};
+mod alerts;
+
+use endcap_api::ConnectionId;
 use leptos::prelude::*;
 
 use super::calendar::Calendar;
+use super::history::History;
 use super::publish::Publish;
 use super::results::Results;
 use super::rules::Rules;
@@ -20,21 +23,23 @@ pub fn Frame() -> impl IntoView {
         desk.workspace.with(|open| open.as_ref()?.catalogue.as_ref().map(|_| desk.screen.get()))
     });
     provide_context(Outlook::default());
-    // A colleague may have published meanwhile. A failure shows in the preview, so it needs no toast.
+    // A colleague may have published meanwhile.
     crate::dom::on_window(leptos::ev::focus, move |_| {
         if desk.pending.get_untracked() == 0 && desk.sheet.with_untracked(Option::is_none) {
-            desk.send(calls::GetDraft {}, move |reply| reply.into_iter().for_each(|draft| desk.take(draft)));
+            desk.catch_up();
         }
     });
     view! {
         <div class="frame">
             <Bar />
+            <alerts::Alerts />
             <main>
                 {move || match screen.get() {
                     Some(Screen::Results) => view! { <Results /> }.into_any(),
                     Some(Screen::Rules) => view! { <Rules /> }.into_any(),
                     Some(Screen::Calendar) => view! { <Calendar /> }.into_any(),
                     Some(Screen::Searches) => view! { <Searches /> }.into_any(),
+                    Some(Screen::History) => view! { <History /> }.into_any(),
                     Some(Screen::Setup) => view! { <Setup /> }.into_any(),
                     None => view! {
                         <Empty glyph=Glyph::Shop title="This server has no products yet">
@@ -47,7 +52,7 @@ pub fn Frame() -> impl IntoView {
             </main>
         </div>
         {move || desk.sheet.get().map(|sheet| match sheet {
-            Sheet::Publish => view! { <Publish /> }.into_any(),
+            Sheet::Publish(note) => view! { <Publish note /> }.into_any(),
             Sheet::Export(only) => view! { <Export only /> }.into_any(),
             Sheet::Import(report) => view! { <Import report /> }.into_any(),
         })}
@@ -100,11 +105,12 @@ fn Bar() -> impl IntoView {
                 {tab(Screen::Rules, Glyph::List, "Rules")}
                 {tab(Screen::Calendar, Glyph::Calendar, "Calendar")}
                 {tab(Screen::Searches, Glyph::Chart, "Searches")}
+                {tab(Screen::History, Glyph::Clock, "History")}
                 {tab(Screen::Setup, Glyph::Sliders, "Setup")}
             </nav>
             <IconButton glyph=Glyph::Undo label="Undo" disabled=Signal::derive(move || !desk.draft.read().can_undo) on:click=move |_| desk.undo() />
             <IconButton glyph=Glyph::Redo label="Redo" disabled=Signal::derive(move || !desk.draft.read().can_redo) on:click=move |_| desk.redo() />
-            <button class="publish" class:primary=move || { changes() > 0 } on:click=move |_| desk.sheet.set(Some(Sheet::Publish))>
+            <button class="publish" class:primary=move || { changes() > 0 } on:click=move |_| desk.sheet.set(Some(Sheet::review()))>
                 {move || match changes() {
                     0 => view! { <Icon glyph=Glyph::Check /> "All published" }.into_any(),
                     n => view! { "Review and publish" <span class="count">{n}</span> }.into_any(),

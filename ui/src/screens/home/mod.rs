@@ -100,6 +100,9 @@ pub fn Home() -> impl IntoView {
                 </div>
             </header>
             {move || home.error.get().map(|error| view! { <Failure title="Endcap could not start" error retry=move || home.reload() /> })}
+            {move || home.value.get().and_then(|home| home.set_aside).map(|path| view! {
+                <Notice tone=Tone::Warn>"Endcap's data on this computer was damaged, and has been moved to " {path} ". Connect your shops again. What you published is safe on their servers."</Notice>
+            })}
             <fieldset class="choices" disabled=move || attempt.is_busy.get() hidden=move || home.value.with(Option::is_none)>
                 <div class="stack">
                     <SavedShops attempt />

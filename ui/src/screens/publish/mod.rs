@@ -1,17 +1,18 @@
 //! Reading the plan, and publishing it.
 
+mod clash;
 mod impact;
 
-use endcap_api::{Error, LabelledFinding, Step, Verb, calls};
+use endcap_api::{Error, LabelledFinding, Remedy, Signature, Step, Verb, calls};
 use endcap_rules::wording::count;
 use leptos::prelude::*;
 
 use crate::bridge::Loaded;
 use crate::desk::use_desk;
-use crate::widgets::{Dialog, Empty, Failure, FixButton, Glyph, Loading, Notice, Pill, Tone};
+use crate::widgets::{Dialog, Empty, Failure, Field, FixButton, Glyph, Loading, Notice, Pill, Tone};
 
 #[component]
-pub fn Publish() -> impl IntoView {
+pub fn Publish(note: String) -> impl IntoView {
     let desk = use_desk();
     desk.toasts.clear();
     let plan = Loaded::new(move || {
@@ -25,14 +26,33 @@ pub fn Publish() -> impl IntoView {
         plan.part(|plan| plan.notes.clone()),
     );
     let (is_blocked, has_plan) = (plan.part(|plan| plan.blockers().next().is_some()), plan.part(|_| true));
+    let (clashes, publisher) =
+        (plan.part(|plan| plan.clashes.clone()), plan.part(|plan| plan.publisher.clone()));
+    let (name, note) = (RwSignal::new(None::<String>), RwSignal::new(note));
+    let by = move || name.get().unwrap_or_else(|| publisher.get());
+    let settle = move |remedy| {
+        desk.send(calls::ApplyRemedy { remedy }, move |reply| {
+            failure.try_set(reply.map(|draft| desk.take(draft)).err());
+        });
+    };
+    let row = move |step: Step| {
+        let drifted = step.rule.clone().filter(|_| step.verb == Verb::Restore);
+        let keep = drifted.map(|rule| view! { <button class="small" on:click=move |_| settle(Remedy::KeepServers(rule.clone()))>"Keep it as it is on the server"</button> });
+        view! { <StepRow step>{keep}</StepRow> }
+    };
     let has_steps = Memo::new(move |_| !steps.read().is_empty());
-    let close = move || desk.sheet.set(None);
+    let close = move || {
+        desk.sheet.set(None);
+        // The plan may have found a colleague's publish, which the preview behind it has not seen.
+        desk.catch_up();
+    };
 
     let publish = move |_| {
         let Some(read) = plan.value.get_untracked() else { return };
         is_publishing.set(true);
         failure.set(None);
-        desk.send(calls::Publish { fingerprint: read.fingerprint }, move |reply| match reply {
+        let signature = Signature { by: by(), note: note.get_untracked() };
+        desk.send(calls::Publish { fingerprint: read.fingerprint, signature }, move |reply| match reply {
             Ok(draft) => {
                 close();
                 desk.take(draft);
@@ -45,12 +65,13 @@ pub fn Publish() -> impl IntoView {
                 is_publishing.try_set(false);
                 failure.try_set(Some(error));
                 desk.draft.notify();
+                desk.catch_up();
             }
         });
     };
     let discard = move |_| {
         close();
-        desk.change(calls::DiscardDraft {}, move |_| {
+        desk.change(calls::ApplyRemedy { remedy: Remedy::Discard }, move |_| {
             desk.toasts
                 .tell_and_offer("Discarded the unpublished changes.".into(), "Undo", move || desk.undo())
         });
@@ -65,6 +86,7 @@ pub fn Publish() -> impl IntoView {
                 <Show when=move || has_plan.get() && !has_steps.get()>
                     <Empty glyph=Glyph::Check title="Everything is published"><p>"The server holds the same rules as your draft."</p></Empty>
                 </Show>
+                {move || clashes.get().into_iter().map(|clash| view! { <clash::ClashChoice clash on_choose=settle /> }).collect_view()}
                 <section class="stack tight" hidden=move || findings.read().is_empty()>
                     <h3>{move || if is_blocked.get() { "Mend or pause these first" } else { "Worth a look" }}</h3>
                     {move || findings.get().into_iter().map(|labelled| view! { <Problem labelled /> }).collect_view()}
@@ -72,17 +94,21 @@ pub fn Publish() -> impl IntoView {
                 <Show when=move || has_steps.get()>
                     <section class="stack tight">
                         <h3>"What will change"</h3>
-                        <ol class="steps">{move || steps.get().into_iter().map(step).collect_view()}</ol>
+                        <ol class="steps">{move || steps.get().into_iter().map(row).collect_view()}</ol>
                         {move || notes.get().into_iter().map(|note| view! { <p class="hint">{note}</p> }).collect_view()}
                     </section>
                     <Show when=move || !is_blocked.get()><impact::Impact on_new_list=move || desk.refresh() /></Show>
                 </Show>
             </fieldset>
+            <fieldset class="row signature" aria-label="For the history" hidden=move || !has_steps.get() disabled=is_publishing>
+                <Field label="Your name"><input type="text" prop:value=by on:input=move |event| name.set(Some(event_target_value(&event))) /></Field>
+                <Field label="Note for the history (optional)"><input type="text" bind:value=note /></Field>
+            </fieldset>
             <footer>
                 <button class="quiet danger" hidden=move || !has_steps.get() disabled=is_busy on:click=discard>"Discard changes"</button>
                 <span class="grow"></span>
                 <button disabled=is_publishing on:click=move |_| close()>{move || if has_steps.get() { "Not yet" } else { "Close" }}</button>
-                <button class="primary" hidden=move || !has_steps.get() disabled=move || is_busy() || is_blocked.get() on:click=publish>
+                <button class="primary" hidden=move || !has_steps.get() disabled=move || is_busy() || is_blocked.get() || !clashes.read().is_empty() on:click=publish>
                     {move || if is_publishing.get() { "Publishing…".into() } else { format!("Publish {}", count(steps.read().len(), "change")) }}
                 </button>
             </footer>
@@ -90,7 +116,9 @@ pub fn Publish() -> impl IntoView {
     }
 }
 
-fn step(Step { verb, subject, text, notes, .. }: Step) -> impl IntoView {
+#[component]
+pub fn StepRow(step: Step, #[prop(optional)] children: Option<Children>) -> impl IntoView {
+    let Step { verb, subject, text, notes, .. } = step;
     let tone = match verb {
         Verb::Add | Verb::Resume => Tone::Good,
         Verb::Remove => Tone::Bad,
@@ -105,6 +133,7 @@ fn step(Step { verb, subject, text, notes, .. }: Step) -> impl IntoView {
                 <strong>{subject}</strong>
                 <p>{text}</p>
                 {notes.into_iter().map(|note| view! { <p class="hint">{note}</p> }).collect_view()}
+                {children.map(|children| children())}
             </div>
         </li>
     }

@@ -114,7 +114,7 @@ fn change(
     match (side, hit.counterpart) {
         (Side::Live, _) if is_on_other_page => None,
         (Side::Live, Some(to)) => Some(("warn", format!("Goes to {to}"))),
-        (Side::Live, None) => Some(("warn", if is_certain { "Leaves" } else { "Place unknown" }.into())),
+        (Side::Live, None) => Some(("warn", if is_certain { "Leaves" } else { "May go" }.into())),
         (Side::Draft, None) => Some(("good", "New here".into())),
         (Side::Draft, Some(from)) if from == hit.position => None,
         (Side::Draft, Some(from)) => Some((

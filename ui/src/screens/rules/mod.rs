@@ -1,6 +1,7 @@
 //! Every rule, in order of priority.
 
 mod bulk;
+mod moving_in;
 mod outside;
 mod row;
 
@@ -120,6 +121,7 @@ pub fn Rules() -> impl IntoView {
             </div>
             <button hidden=move || listed.read().len() <= limit.get() on:click=move |_| *limit.write() += AT_A_TIME>"Show more rules"</button>
             <outside::Outside search />
+            <moving_in::MovingIn />
         </div>
     }
 }

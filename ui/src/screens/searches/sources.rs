@@ -23,6 +23,7 @@ fn apply<C: Call<Reply = ()> + 'static>(desk: Desk, figures: Figures, request: C
 pub(super) fn SourceList(figures: Figures) -> impl IntoView {
     let (desk, survey) = (use_desk(), RwSignal::new(None::<Survey>));
     let list = figures.sources.part(|sources| sources.list.clone());
+    let set_aside = figures.sources.part(|sources| sources.set_aside.clone());
     let choose = move |_| {
         desk.send(calls::ChooseSearchFile {}, move |reply| {
             reply.map_or_else(|error| desk.toasts.fail(error), |chosen| _ = survey.try_set(chosen))
@@ -57,6 +58,9 @@ pub(super) fn SourceList(figures: Figures) -> impl IntoView {
         }
     };
     view! {
+        {move || set_aside.get().map(|path| view! {
+            <Notice tone=Tone::Warn>"Earlier figures were damaged, and have been moved to " {path} ". Import your files again, then delete that one."</Notice>
+        })}
         <Show when=move || list.read().is_empty()>
             <Notice tone=Tone::Info>"Meilisearch keeps no record of what shoppers search for, so there are no figures yet. Start listening or import a file, and the charts appear here."</Notice>
         </Show>

@@ -1,6 +1,8 @@
 //! Exporting rules to a file, and importing them from one.
 
-use endcap_api::{Error, ExportFormat, Exported, Fidelity, ImportEntry, ImportMode, ImportReport, calls};
+use endcap_api::{
+    Error, ExportFormat, Exported, Fidelity, ImportEntry, ImportMode, ImportReport, Question, calls,
+};
 use endcap_rules::model::RuleId;
 use endcap_rules::wording::count;
 use leptos::prelude::*;
@@ -43,6 +45,7 @@ pub fn Export(only: Option<Vec<RuleId>>) -> impl IntoView {
             <div class="body">
                 <fieldset class="stack" aria-label="Format" hidden=is_saved>
                     {choice(ExportFormat::Endcap, "Endcap's format", "Everything, as in your draft. For backups, colleagues and other shops.")}
+                    {choice(ExportFormat::Spreadsheet, "Spreadsheet", "To edit in Excel and import again. End the name in .csv for CSV.")}
                     {choice(ExportFormat::Meilisearch, "Meilisearch's format", "For a developer to send to a server of this version. It holds no banners or redirects.")}
                 </fieldset>
                 <div class="stack tight" role="status">{report}</div>
@@ -66,7 +69,19 @@ pub fn choose_import(desk: Desk) {
 pub fn Import(report: ImportReport) -> impl IntoView {
     let desk = use_desk();
     let close = move || desk.sheet.set(None);
-    let ImportReport { file, format, entries } = report;
+    let awaits_answer = report.awaits_answer();
+    let ImportReport { file, format, entries, remarks, question } = report;
+    let question = question.map(|Question { text, answers, chosen }| {
+   let button = |answer: String| {
+      let (is_chosen, label) = (chosen.as_ref() == Some(&answer), answer.clone());
+      let reply = move |_| desk.send(calls::AnswerImport { answer: answer.clone() }, move |reply| {
+         desk.sheet.set(reply.map_err(|error| desk.toasts.fail(error)).ok().map(Sheet::Import));
+      });
+      view! { <button class:set=is_chosen aria-pressed=is_chosen.to_string() on:click=reply>{label}</button> }
+   };
+   let buttons = answers.into_iter().map(button).collect_view();
+   view! { <div class="row wrap"><strong>{text}</strong>{buttons}</div> }
+ });
     let with = |fidelity| entries.iter().filter(|entry| entry.fidelity == fidelity).count();
     let (exact, approximate, skipped) =
         (with(Fidelity::Exact), with(Fidelity::Approximate), with(Fidelity::Skipped));
@@ -95,13 +110,15 @@ pub fn Import(report: ImportReport) -> impl IntoView {
             </li>
         }
     };
-    let is_empty = entries.is_empty();
+    let is_empty = entries.is_empty() && !awaits_answer;
     view! {
         <Dialog title=format!("Import {file}") wide=true on_close=close>
             <div class="body" tabindex="0" autofocus>
-                <p class="soft">{format} ": " {exact} " exact, " {approximate} " changed to fit, " {skipped} " skipped. Nothing reaches shoppers until you publish."</p>
+                {question}
+                <p class="soft" hidden=awaits_answer>{format} ": " {exact} " exact, " {approximate} " changed to fit, " {skipped} " skipped. Nothing reaches shoppers until you publish."</p>
+                {remarks.into_iter().map(|remark| view! { <Notice tone=Tone::Info>{remark}</Notice> }).collect_view()}
                 <ol class="steps">{entries.into_iter().map(entry).collect_view()}</ol>
-                {is_empty.then(|| view! { <Empty glyph=Glyph::List title="The file holds no rules"><p>"Choose another file."</p></Empty> })}
+                {is_empty.then(|| view! { <Empty glyph=Glyph::List title="There are no rules to import"><p>"Choose another file or shop."</p></Empty> })}
             </div>
             <footer>
                 <button on:click=move |_| close()>"Cancel"</button>

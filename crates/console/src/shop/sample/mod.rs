@@ -32,7 +32,7 @@ pub(crate) struct Sample {
 
 /// What has been published to the sample shop.
 #[derive(Clone, Default, Serialize, Deserialize)]
-struct Held {
+pub(crate) struct Held {
     rules: BTreeMap<Uid, NativeRule>,
     settings: BTreeMap<IndexName, SettingsPatch>,
     documents: BTreeMap<IndexName, BTreeMap<ProductId, Document>>,
@@ -57,8 +57,13 @@ impl Sample {
         Ok(sample)
     }
 
-    fn held(&self) -> Arc<Held> {
+    pub(crate) fn held(&self) -> Arc<Held> {
         lock(&self.held).clone()
+    }
+
+    #[cfg(test)]
+    pub fn restore(&self, held: &Arc<Held>) {
+        *lock(&self.held) = held.clone();
     }
 
     fn change(&self, change: impl FnOnce(&mut Held)) -> Result<()> {
@@ -95,12 +100,16 @@ impl Shop for Sample {
     async fn indexes(&self) -> Result<Vec<Index>> {
         let held = self.held();
         let names = [PRODUCTS.into()].into_iter().chain(held.settings.keys().cloned());
-        Ok(names.map(|uid| Index { uid, primary_key: Some("id".into()) }).collect())
+        Ok(names
+            .map(|uid| Index { uid, primary_key: Some("id".into()), created_at: String::new() })
+            .collect())
     }
 
     async fn settings(&self, index: &IndexName) -> Result<Settings> {
         let Some(patch) = self.held().settings.get(index).cloned() else { return Ok(catalogue::settings()) };
-        let mut settings = Settings::default();
+        let mut settings = Settings::with_filterable(
+            &patch.filterable_attributes.iter().map(String::as_str).collect::<Vec<_>>(),
+        );
         (settings.displayed_attributes, settings.searchable_attributes) =
             (patch.displayed_attributes, patch.searchable_attributes);
         settings.language = patch.language;
@@ -124,6 +133,11 @@ impl Shop for Sample {
             .filter(|document| passes(document))
             .cloned()
             .collect())
+    }
+
+    async fn fetch_where(&self, index: &IndexName, filter: &str) -> Result<Vec<Document>> {
+        let ids: Vec<_> = self.documents(&self.held(), index).keys().cloned().collect();
+        self.fetch(index, &ids, Some(filter)).await
     }
 
     async fn first_documents(&self, index: &IndexName, limit: usize) -> Result<Vec<Document>> {

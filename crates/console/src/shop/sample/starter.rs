@@ -1,7 +1,7 @@
 //! The rules that the sample shop opens with.
 
 use chrono::{Days, Utc};
-use endcap_api::Result;
+use endcap_api::{Result, Signature};
 use endcap_meili::{Dialect, read_rule};
 use endcap_rules::engine::Uid;
 use endcap_rules::model::RuleSet;
@@ -43,7 +43,9 @@ pub(super) async fn publish(sample: &Sample) -> Result<()> {
          "when": {"query": words(&["sandals"])}, "actions": [pin("Fernhill River Sandal", 1)]},
     ]});
     let set = RuleSet::from_json(file, Some(&PRODUCTS.into())).map_err(failed)?;
-    crate::publish::carry_out(sample, &Stage::load(sample, Draft::of(set), None).await?).await?;
+    let signature = Signature { by: "Endcap".into(), note: "The sample shop's first rules".into() };
+    crate::publish::carry_out(sample, &Stage::load(sample, Draft::of(set), None).await?, &signature, None)
+        .await?;
 
     // Left for the user to adopt.
     let by_hand = json!({"description": "Enamel mug first", "precedence": 10, "conditions": {"query": {"words": "mug"}},

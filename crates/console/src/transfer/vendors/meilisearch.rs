@@ -43,15 +43,13 @@ pub(super) fn read(values: Vec<Value>, options: &Options) -> Result<Imported> {
         natives.push(read_rule(Uid(uid), body));
     }
     natives.sort_by_key(|rule| rule.rank.unwrap_or(u64::MAX));
-    Ok(Imported {
-        format: "Meilisearch search rules",
-        entries: translate(&natives, options),
-        ads: Vec::new(),
-    })
+    Ok(Imported { entries: translate(&natives, options), ..Imported::new("Meilisearch search rules") })
 }
 
 fn unknown_format() -> Error {
-    Error::bad_input("The file is JSON, but neither an Endcap rule file nor Meilisearch's search rules.")
+    Error::bad_input(
+        "The file is JSON, but holds no rules of Endcap, Meilisearch, Algolia, Typesense or Elastic.",
+    )
 }
 
 fn translate(natives: &[NativeRule], options: &Options) -> Vec<Entry> {

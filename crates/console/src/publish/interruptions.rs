@@ -1,0 +1,166 @@
+//! A publish that fails at each of its steps in turn, on the sample shop. The live suite does the same to a real server.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+
+use async_trait::async_trait;
+use endcap_api::{Error, ErrorCode, Result, Signature};
+use endcap_meili::{Dialect, Document, Index, SearchReply, SearchRequest, Settings, SettingsPatch};
+use endcap_rules::engine::{NativeRule, Uid};
+use endcap_rules::model::{Action, IndexName, ProductId};
+
+use super::{Writes, carry_out};
+use crate::draft::{Adopted, Draft};
+use crate::shop::{About, Sample, Shop};
+use crate::snapshot::Snapshot;
+use crate::stage::Stage;
+use crate::store::Store;
+
+/// Fails the steps in `failing`. A request is two steps: its way there, and its answer's way back.
+struct Failing<'a> {
+    shop: &'a Sample,
+    steps: AtomicUsize,
+    failing: std::ops::Range<usize>,
+}
+
+impl Failing<'_> {
+    async fn request<T>(&self, request: impl Future<Output = Result<T>>) -> Result<T> {
+        let step = || {
+            if !self.failing.contains(&self.steps.fetch_add(1, SeqCst)) {
+                Ok(())
+            } else {
+                Err(Error::new(ErrorCode::Unreachable, "cut"))
+            }
+        };
+        step()?;
+        request.await.and_then(|answer| step().map(|()| answer))
+    }
+}
+
+#[async_trait]
+impl Shop for Failing<'_> {
+    async fn about(&self) -> Result<About> {
+        self.request(self.shop.about()).await
+    }
+    async fn indexes(&self) -> Result<Vec<Index>> {
+        self.request(self.shop.indexes()).await
+    }
+    async fn settings(&self, index: &IndexName) -> Result<Settings> {
+        self.request(self.shop.settings(index)).await
+    }
+    async fn search(&self, requests: &[SearchRequest]) -> Result<Vec<SearchReply>> {
+        self.request(self.shop.search(requests)).await
+    }
+    async fn fetch(
+        &self,
+        index: &IndexName,
+        ids: &[ProductId],
+        filter: Option<&str>,
+    ) -> Result<Vec<Document>> {
+        self.request(self.shop.fetch(index, ids, filter)).await
+    }
+    async fn fetch_where(&self, index: &IndexName, filter: &str) -> Result<Vec<Document>> {
+        self.request(self.shop.fetch_where(index, filter)).await
+    }
+    async fn first_documents(&self, index: &IndexName, limit: usize) -> Result<Vec<Document>> {
+        self.request(self.shop.first_documents(index, limit)).await
+    }
+    async fn rules(&self) -> Result<Vec<NativeRule>> {
+        self.request(self.shop.rules()).await
+    }
+    async fn put_rules(&self, dialect: Dialect, rules: &[NativeRule]) -> Result<()> {
+        for rule in rules.chunks(1) {
+            self.request(self.shop.put_rules(dialect, rule)).await?;
+        }
+        Ok(())
+    }
+    async fn delete_rules(&self, uids: &[Uid]) -> Result<()> {
+        for uid in uids.chunks(1) {
+            self.request(self.shop.delete_rules(uid)).await?;
+        }
+        Ok(())
+    }
+    async fn configure(&self, index: &IndexName, settings: &SettingsPatch) -> Result<()> {
+        self.request(self.shop.configure(index, settings)).await
+    }
+    async fn put_documents(&self, index: &IndexName, documents: &[Document]) -> Result<()> {
+        self.request(self.shop.put_documents(index, documents)).await
+    }
+    async fn delete_documents(&self, index: &IndexName, ids: &[ProductId]) -> Result<()> {
+        self.request(self.shop.delete_documents(index, ids)).await
+    }
+}
+
+async fn publish(shop: &dyn Shop, stage: &Stage) -> Result<Arc<Snapshot>> {
+    carry_out(shop, stage, &Signature::default(), Some("this desktop")).await
+}
+
+/// Adds, changes, moves, removes and adopts.
+fn edited(server: &Snapshot) -> Draft {
+    let (mut set, outside) = (server.record.set.clone(), server.natives[&Uid("mug-push".into())].clone());
+    set.rules.remove(1);
+    set.rules.swap(0, 1);
+    set.rules[0]
+        .actions
+        .push(Action::Banner(endcap_rules::model::Banner { title: "New".into(), ..Default::default() }));
+    set.rules[3].enabled = true;
+    Draft {
+        adopted: [(outside.uid.clone(), Adopted { rule: set.rules[3].id.clone(), native: outside })].into(),
+        ..Draft::of(set)
+    }
+}
+
+#[tokio::test]
+async fn after_any_interruption_recovery_gives_exactly_the_old_or_the_new_set() {
+    let folder = tempfile::tempdir().unwrap();
+    let shop = Sample::open(Arc::new(Store::open(folder.path()).unwrap())).await.unwrap();
+    let load =
+        async |draft: &Draft| Stage::load(&shop, draft.clone(), Some(&"products".into())).await.unwrap();
+    // Ranks may differ, so long as the order does not.
+    let essence = |server: &Snapshot| {
+        let mut natives: Vec<_> = server.natives.values().cloned().collect();
+        natives.sort_by_key(|native| native.rank);
+        natives.iter_mut().for_each(|native| native.rank = None);
+        (natives, server.content.clone(), server.record.set.clone(), server.claims.len())
+    };
+    let (start, old) = (shop.held(), load(&Draft::default()).await.snapshot);
+    let (old_draft, new_draft) = (Draft::of(old.record.set.clone()), edited(&old));
+    let new = publish(&shop, &load(&new_draft).await).await.unwrap();
+
+    for fails_at in 0.. {
+        // One request fails, as with a failed task, or all from there on, as when the process dies.
+        for (until, (recovery, expected)) in [fails_at + 1, usize::MAX]
+            .into_iter()
+            .flat_map(|until| [(until, (&new_draft, &new)), (until, (&old_draft, &old))])
+        {
+            shop.restore(&start);
+            if publish(
+                &Failing { shop: &shop, steps: AtomicUsize::new(0), failing: fails_at..until },
+                &load(&new_draft).await,
+            )
+            .await
+            .is_ok()
+            {
+                return assert!(fails_at > 60, "only {fails_at} steps");
+            }
+            let stage = load(recovery).await;
+            let was_committed = stage.snapshot.record.set == new.record.set;
+            assert!(
+                was_committed
+                    || !stage.snapshot.claims.is_empty()
+                    || essence(&stage.snapshot) == essence(&old),
+                "step {fails_at} left no trace"
+            );
+            let after = if was_committed || Writes::new(&stage).is_empty() {
+                stage.snapshot
+            } else {
+                publish(&shop, &stage).await.unwrap()
+            };
+            assert_eq!(
+                essence(&after),
+                essence(if was_committed { &new } else { expected }),
+                "step {fails_at}"
+            );
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! The documents of `endcap_state`, which every desktop reads.
+//!
+//! Document "0" is the head. Each publish has one more document: its claim while it runs, and its
+//! revision afterwards. Data is one string, so that the server does not index a field for every uid.
+
+use std::collections::BTreeMap;
+
+use chrono::{DateTime, Utc};
+use endcap_api::{Error, ErrorCode, Result, Revision};
+use endcap_meili::{Document, SettingsPatch};
+use endcap_rules::engine::Uid;
+use endcap_rules::model::{IndexName, RuleId, RuleSet};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::draft::Adopted;
+use crate::shop::Shop;
+
+pub(crate) const STATE_INDEX: &str = "endcap_state";
+const HEAD: &str = "0";
+const FORMAT: u64 = 1;
+/// True on a claim. It is all that a search key can learn.
+const OPEN: &str = "open";
+
+/// What is published.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Record {
+    pub set: RuleSet,
+    /// The native rules that Endcap may change or delete, and the rule that each stands for.
+    pub owned: BTreeMap<Uid, RuleId>,
+    /// Oldest first.
+    pub history: Vec<Revision>,
+    /// When each index of the set was created, to tell when another has been swapped in.
+    pub indexes: BTreeMap<IndexName, String>,
+}
+
+/// A publish that has begun and not ended. It is both a lock and a journal.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Claim {
+    pub id: String,
+    pub by: String,
+    pub at: DateTime<Utc>,
+    /// Which installation made it. `None` for the command line.
+    pub desktop: Option<String>,
+    /// Its publisher has given up, so nobody need wait for it.
+    pub is_stopped: bool,
+    pub set: RuleSet,
+    /// Native rules that it may have written.
+    pub owned: BTreeMap<Uid, RuleId>,
+    /// Outside rules that it may have deleted.
+    pub adopted: BTreeMap<Uid, Adopted>,
+}
+
+pub(crate) fn settings() -> SettingsPatch {
+    SettingsPatch { filterable_attributes: vec![OPEN.into()], ..SettingsPatch::private() }
+}
+
+fn document(id: &str, is_open: bool, data: &impl Serialize) -> Document {
+    let fields = [
+        ("id", json!(id)),
+        ("format", json!(FORMAT)),
+        (OPEN, json!(is_open)),
+        ("data", json!(json!(data).to_string())),
+    ];
+    Document(fields.into_iter().map(|(name, value)| (name.into(), value)).collect())
+}
+
+fn read<T: DeserializeOwned>(document: &Document) -> Result<T> {
+    if document.0.get("format").and_then(Value::as_u64).is_some_and(|format| format > FORMAT) {
+        return Err(Error::new(
+            ErrorCode::TooNew,
+            "A newer Endcap has published to this server. Update Endcap to work on it.",
+        ));
+    }
+    let damaged = |cause| {
+        Error::bad_input(format!("Endcap's record in the index “{STATE_INDEX}” is damaged: {cause}."))
+    };
+    serde_json::from_str(&document.text("data").unwrap_or_default()).map_err(damaged)
+}
+
+async fn fetch<T: DeserializeOwned>(shop: &dyn Shop, id: &str) -> Result<Option<T>> {
+    shop.fetch(&STATE_INDEX.into(), &[id.into()], None).await?.first().map(read).transpose()
+}
+
+impl Record {
+    pub async fn load(shop: &dyn Shop) -> Result<Self> {
+        Ok(fetch(shop, HEAD).await?.unwrap_or_default())
+    }
+
+    pub fn latest(&self) -> Option<&Revision> {
+        self.history.last()
+    }
+
+    /// Written together, they end the latest revision's claim and move the head in one step.
+    pub fn documents(&self) -> Vec<Document> {
+        [document(HEAD, false, self)]
+            .into_iter()
+            .chain(self.latest().map(|latest| document(&latest.id, false, &self.set)))
+            .collect()
+    }
+
+    /// Version 0 is the empty set.
+    pub async fn set_of(&self, shop: &dyn Shop, number: u64) -> Result<RuleSet> {
+        if number == 0 {
+            return Ok(RuleSet::default());
+        }
+        let revision = self.history.iter().find(|revision| revision.number == number);
+        let unknown = || {
+            Error::bad_input(format!(
+                "There is no version {number}. This server has {}.",
+                endcap_rules::wording::count(self.history.len(), "version")
+            ))
+        };
+        let gone =
+            || Error::bad_input(format!("Version {number} is no longer in the index “{STATE_INDEX}”."));
+        fetch(shop, &revision.ok_or_else(unknown)?.id).await?.ok_or_else(gone)
+    }
+}
+
+impl Claim {
+    /// Oldest first.
+    pub async fn load_all(shop: &dyn Shop) -> Result<Vec<Self>> {
+        let documents = match shop.fetch_where(&STATE_INDEX.into(), &format!("{OPEN} = true")).await {
+            // The index has no settings yet, and they come before the first claim.
+            Err(Error { code: ErrorCode::Meilisearch(code), .. }) if code == "invalid_document_filter" => {
+                Vec::new()
+            }
+            other => other?,
+        };
+        let mut claims = documents.iter().map(read).collect::<Result<Vec<Self>>>()?;
+        claims.sort_by(|a, b| (a.at, &a.id).cmp(&(b.at, &b.id)));
+        Ok(claims)
+    }
+
+    pub fn document(&self) -> Document {
+        document(&self.id, true, self)
+    }
+
+    /// Ends it. Unlike a deletion, this can be written in one step with another document.
+    pub fn tombstone(&self) -> Document {
+        document(&self.id, false, &())
+    }
+
+    /// Whether its publisher is known not to be at work. A desktop publishes one thing at a time.
+    pub fn is_abandoned(&self, desktop: Option<&str>) -> bool {
+        self.is_stopped || desktop.is_some() && self.desktop.as_deref() == desktop
+    }
+}
