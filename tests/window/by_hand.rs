@@ -148,7 +148,7 @@ async fn the_publish_review() -> Result<()> {
     window.click("Put first").await?;
     window.see("in a new rule").await?;
     window.search("hats").await?;
-    window.click("Put first").await?;
+    window.click(&format!("Put first: {}", window.titles(".draft").await?[4])).await?;
     window.see("Pinned").await?;
     window.click("Rules").await?;
     window.click("New rule").await?;

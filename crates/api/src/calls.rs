@@ -86,7 +86,8 @@ calls! {
     GetKnownSearches {} -> Vec<String>;
     /// Blank text goes back to the top searches.
     SetSearchList { text: String } -> ();
-    ChooseSearchList {} -> Option<()>;
+    /// False if the dialog was cancelled. In JSON, `Some(())` would be the same as `None`.
+    ChooseSearchList {} -> bool;
     /// From 0 to 1.
     GetProgress { job: Job } -> f64;
     Cancel { job: Job } -> ();

@@ -104,7 +104,7 @@ impl Console {
             GetImpact {} => self.session()?.impact().await,
             GetKnownSearches {} => self.session()?.known_searches().await,
             SetSearchList { text } => self.session()?.paste_search_list(text).await,
-            ChooseSearchList {} => self.with_file("Choose a list of searches", SEARCHES, async |session, path| session.read_search_list(&path).await).await,
+            ChooseSearchList {} => self.with_file("Choose a list of searches", SEARCHES, async |session, path| session.read_search_list(&path).await).await.map(|chosen| chosen.is_some()),
             GetProgress { job } => self.session().map(|session| session.progress(job)),
             Cancel { job } => self.session().map(|session| session.cancel(job)),
 

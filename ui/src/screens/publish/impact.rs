@@ -140,11 +140,12 @@ fn BeforeAndAfter(query: String) -> impl IntoView {
 #[component]
 fn OwnList(on_chosen: impl Fn() + Copy + Send + 'static) -> impl IntoView {
     let (desk, text, failure) = (use_desk(), RwSignal::new(String::new()), RwSignal::new(None::<Error>));
-    let settle = move |reply: Result<Option<()>, Error>| match reply {
-        Ok(Some(())) => on_chosen(),
+    let settle = move |reply: Result<bool, Error>| match reply {
+        Ok(true) => on_chosen(),
         other => _ = failure.try_set(other.err()),
     };
-    let paste = move |text| desk.send(calls::SetSearchList { text }, move |reply| settle(reply.map(Some)));
+    let paste =
+        move |text| desk.send(calls::SetSearchList { text }, move |reply| settle(reply.map(|()| true)));
     view! {
         <Field label="Searches, one on each line" hint="A count may follow each, after a comma or a tab, as when pasting from a spreadsheet.">
             <textarea rows="4" bind:value=text></textarea>

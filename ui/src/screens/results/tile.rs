@@ -38,7 +38,12 @@ pub(super) fn Tile(preview: Preview, side: Side, id: ProductId) -> impl IntoView
     Effect::new(move || {
         hit.with(|_| ());
         if let Some(tile) = node.get().filter(|_| is_draft && actions.follows(&own_id.get_value())) {
-            request_animation_frame(move || dom::focus(&tile));
+            request_animation_frame(move || {
+                // By now the user may be typing, and a card would take the letters for shortcuts.
+                if dom::find(":is(input, textarea, select):focus, dialog[open], .menu").is_none() {
+                    dom::focus(&tile);
+                }
+            });
         }
     });
     let on_key = move |event: ev::KeyboardEvent| {
