@@ -125,7 +125,7 @@ async fn editor(tour: &mut Tour) -> Result<()> {
     tour.stop("editor").await?;
     tour.window.click("Only on a category page").await?;
     tour.window.choose("Value", "Footwear").await?;
-    tour.window.see("28 results").await?;
+    tour.window.see_in(".sentence", "“Footwear” selected").await?;
     tour.window.click("Choose the time of day").await?;
     tour.window.click("Ends: pick").await?;
     tour.stop("editor-dates").await?;

@@ -83,7 +83,15 @@ impl Window {
     }
 
     pub async fn click(&self, name: &str) -> Result<()> {
-        eventually(async || Ok(self.find(name).await?.click().await?)).await
+        eventually(async || {
+            // The reply to an edit can move the editor's controls between aiming and clicking.
+            ensure!(
+                !self.text(".editor > header").await?.contains("Saving"),
+                "the rule is still being saved"
+            );
+            Ok(self.find(name).await?.click().await?)
+        })
+        .await
     }
 
     /// Replaces what the field holds. "\n" is Enter.
