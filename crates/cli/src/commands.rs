@@ -154,6 +154,9 @@ async fn export(server: &Server, arguments: &Export) -> Result<()> {
 }
 
 async fn check(server: &Server, arguments: &Check) -> Result<()> {
-    let file = told(server.read(&source(&arguments.rules)?).await?);
+    let source = source(&arguments.rules)?;
+    // What is wrong with the file is told even while the server is away.
+    source.read()?;
+    let file = told(server.read(&source).await?);
     output(&report::findings(&server.prepare(&file).await?.plan, arguments.json))
 }

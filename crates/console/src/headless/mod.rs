@@ -86,8 +86,6 @@ impl Server {
     }
 
     pub async fn read(&self, source: &RuleSource) -> Result<RuleFile> {
-        // What is wrong with the file is told even while the server is away.
-        source.read()?;
         source.read_for(Some(&self.client.about().await?.abilities))
     }
 

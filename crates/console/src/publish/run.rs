@@ -128,9 +128,7 @@ async fn commit(shop: &dyn Shop, stage: &Stage, turn: &Turn, note: &str) -> Resu
         note: note.into(),
         rules: stage.draft.set.rules.len(),
     });
-    let created = |name| {
-        Some((stage.snapshot.index(&name)?.created_at.clone(), name)).map(|(created, name)| (name, created))
-    };
+    let created = |name| stage.snapshot.index(&name).map(|index| (name, index.created_at.clone()));
     let record = Record {
         set: stage.draft.set.clone(),
         owned: stage.delivery.owners.clone().into_iter().collect(),

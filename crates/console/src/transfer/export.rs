@@ -35,10 +35,14 @@ pub(crate) fn export_to(
     format: ExportFormat,
     server: &Snapshot,
 ) -> Result<Vec<String>> {
-    let (text, losses) = export(set, format, server)?;
     let is_workbook = format == ExportFormat::Spreadsheet
         && !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("csv"));
-    write_file(path, &if is_workbook { sheet::workbook(&sheet::rows(set))? } else { text.into_bytes() })?;
+    let (bytes, losses) = if is_workbook {
+        (sheet::workbook(&sheet::rows(set))?, lost_in_a_sheet(set))
+    } else {
+        export(set, format, server).map(|(text, losses)| (text.into_bytes(), losses))?
+    };
+    write_file(path, &bytes)?;
     Ok(losses)
 }
 
