@@ -13,7 +13,7 @@ const DEBIAN_CARGO: &str = "/usr/bin/cargo";
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
 fn main() -> Outcome<()> {
-    for input in ["ui", "crates/api", "crates/rules", "storefront", "icons", "Cargo.lock"] {
+    for input in ["ui", "crates/api", "crates/rules", "storefront/endcap.js", "icons", "Cargo.lock"] {
         println!("cargo::rerun-if-changed={input}");
     }
     let out = PathBuf::from(env::var("OUT_DIR")?);

@@ -42,8 +42,9 @@ pub fn build(app: &AppHandle) -> Result<Menu<Wry>> {
             &item(Command::ShowResults, "Results", "1")?,
             &item(Command::ShowRules, "Rules", "2")?,
             &item(Command::ShowCalendar, "Calendar", "3")?,
-            &item(Command::ShowSearches, "Searches", "4")?,
-            &item(Command::ShowHistory, "History", "5")?,
+            &item(Command::ShowWords, "Words", "4")?,
+            &item(Command::ShowSearches, "Searches", "5")?,
+            &item(Command::ShowHistory, "History", "6")?,
             &item(Command::ShowSetup, "Setup", ",")?,
         ])
         .separator()

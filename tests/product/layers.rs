@@ -18,6 +18,8 @@ async fn no_crate_knows_what_it_must_not() -> Result<()> {
         ("endcap-rules", pure.clone()),
         ("endcap-api", pure),
         ("endcap-meili", [database, window].concat()),
+        ("endcap-pipeline", [database, window].concat()),
+        ("endcap-gateway", window.into()),
         ("endcap-files", [network, window].concat()),
         ("endcap-analytics", [network, window].concat()),
         ("endcap-cli", window.into()),

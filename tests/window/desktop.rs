@@ -5,19 +5,15 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
-use endcap_testkit::{Process, free_port, in_repository};
+use endcap_testkit::{Process, free_port, in_repository, on_path};
 use tempfile::TempDir;
 
 pub const AXE: &str = "tests/js/node_modules/axe-core/axe.min.js";
 
 pub fn missing_tool() -> Option<&'static str> {
-    let is_on_path = |tool: &&str| {
-        std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default())
-            .any(|folder| folder.join(tool).exists())
-    };
     let absent = ["Xvfb", "dbus-daemon", "gnome-keyring-daemon", "WebKitWebDriver", "xdotool"]
         .into_iter()
-        .find(|tool| !is_on_path(tool));
+        .find(|tool| on_path(tool).is_none());
     absent.or_else(|| (!in_repository(AXE).exists()).then_some("axe-core"))
 }
 

@@ -1,5 +1,6 @@
 //! The built window, driven through WebDriver on a virtual screen with a real keychain.
 
+mod beyond_rules;
 mod by_hand;
 mod desktop;
 mod main_job;
@@ -17,6 +18,7 @@ fn main() -> std::process::ExitCode {
         None => {
             main_job::register(&mut suite);
             by_hand::register(&mut suite);
+            beyond_rules::register(&mut suite);
             searches::register(&mut suite);
             team::register(&mut suite);
             tour::register(&mut suite);

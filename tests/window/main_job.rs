@@ -72,9 +72,7 @@ async fn on_a_real_server(binary: Binary) -> Result<()> {
 
 async fn without_a_keychain(binary: Binary) -> Result<()> {
     let server = Server::with_shop(&binary).await?;
-    let window = Window::open(Desktop::start(false)?, &[]).await?;
-    window.type_in("Server address", &server.url).await?;
-    window.type_in("API key", &format!("{MASTER_KEY}\n")).await?;
+    let window = Window::on_server(&server, false).await?;
     window.see("held in memory only").await?;
     window.click("Open the shop").await?;
     window.see("With your draft").await?;

@@ -2,12 +2,11 @@
 
 use anyhow::{Result, ensure};
 use chrono::{Datelike, Months, Utc};
-use endcap_testkit::server::{Binary, MASTER_KEY, Server, hit_ids};
+use endcap_testkit::server::{Binary, Server, hit_ids};
 use endcap_testkit::suite::Suite;
 use endcap_testkit::{eventually, register};
 use serde_json::json;
 
-use crate::desktop::Desktop;
 use crate::window::Window;
 
 pub fn register(suite: &mut Suite) {
@@ -94,9 +93,7 @@ async fn a_file_is_imported_charted_and_saved() -> Result<()> {
 
 async fn a_heard_search_is_fixed_and_published(binary: Binary) -> Result<()> {
     let server = Server::with_shop(&binary).await?;
-    let window = Window::open(Desktop::start(true)?, &[]).await?;
-    window.type_in("Server address", &server.url).await?;
-    window.type_in("API key", &format!("{MASTER_KEY}\n")).await?;
+    let window = Window::on_server(&server, true).await?;
     window.click("Searches").await?;
     window.see("there are no figures yet").await?;
     window.click("Start listening").await?;

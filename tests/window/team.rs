@@ -2,10 +2,9 @@
 
 use anyhow::{Context, Result};
 use endcap_testkit::register;
-use endcap_testkit::server::{Binary, MASTER_KEY, Server};
+use endcap_testkit::server::{Binary, Server};
 use endcap_testkit::suite::Suite;
 
-use crate::desktop::Desktop;
 use crate::tour::Tour;
 use crate::window::Window;
 
@@ -45,9 +44,7 @@ async fn a_sheet_is_published_and_rolled_back() -> Result<()> {
 async fn a_clash_and_a_drift_are_settled(binary: Binary) -> Result<()> {
     let server = Server::with_shop(&binary).await?;
     let pinning = async |nth: usize| {
-        let window = Window::open(Desktop::start(true)?, &[]).await?;
-        window.type_in("Server address", &server.url).await?;
-        window.type_in("API key", &format!("{MASTER_KEY}\n")).await?;
+        let window = Window::on_server(&server, true).await?;
         window.search("shoes").await?;
         let title = window.titles(".draft").await?.remove(nth);
         window.click(&format!("Put first: {title}")).await?;

@@ -1,5 +1,6 @@
 //! What a user can do in the window, and see there.
 
+use endcap_testkit::server::{MASTER_KEY, Server};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -42,6 +43,12 @@ impl Window {
         let window = Self::open(Desktop::start(true)?, &["--sample"]).await?;
         window.see("With your draft").await?;
         Ok(window)
+    }
+
+    pub async fn on_server(server: &Server, has_keychain: bool) -> Result<Self> {
+        let window = Self::open(Desktop::start(has_keychain)?, &[]).await?;
+        window.type_in("Server address", &server.url).await?;
+        window.type_in("API key", &format!("{MASTER_KEY}\n")).await.map(|()| window)
     }
 
     /// Kills the program, as a crash would, and starts it again.

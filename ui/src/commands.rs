@@ -35,6 +35,7 @@ fn run(desk: Desk, command: Command) {
         Command::ShowResults => desk.screen.set(Screen::Results),
         Command::ShowRules => desk.screen.set(Screen::Rules),
         Command::ShowCalendar => desk.screen.set(Screen::Calendar),
+        Command::ShowWords => desk.screen.set(Screen::Words),
         Command::ShowSearches => desk.screen.set(Screen::Searches),
         Command::ShowHistory => desk.screen.set(Screen::History),
         Command::ShowSetup => desk.screen.set(Screen::Setup),

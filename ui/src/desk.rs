@@ -1,5 +1,6 @@
 //! What the screens of an open shop share, and the one queue through which they change it.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use chrono::Utc;
@@ -9,7 +10,7 @@ use endcap_api::{
 };
 use endcap_rules::edit::{Edit, Scene};
 use endcap_rules::engine::Abilities;
-use endcap_rules::model::{Facets, IndexName, ProductId, Rule, RuleId};
+use endcap_rules::model::{Facets, IndexName, Match, ProductId, Rule, RuleId};
 use futures_channel::mpsc;
 use futures_util::StreamExt;
 use futures_util::future::LocalBoxFuture;
@@ -24,6 +25,8 @@ pub enum Screen {
     Results,
     Rules,
     Calendar,
+    Words,
+    Ads,
     Searches,
     History,
     Setup,
@@ -52,6 +55,7 @@ pub struct Desk {
     pub is_open: RwSignal<bool>,
     pub workspace: RwSignal<Option<Workspace>>,
     pub catalogue: Memo<Catalogue>,
+    /// With the draft's delivery.
     pub abilities: Memo<Abilities>,
     pub locale: Memo<Locale>,
     pub draft: RwSignal<Arc<Draft>>,
@@ -74,7 +78,7 @@ impl Desk {
     pub fn new(toasts: Toasts) -> Self {
         let (queue, jobs) = mpsc::unbounded();
         spawn_local(jobs.for_each(|job| job));
-        let workspace = RwSignal::new(None::<Workspace>);
+        let (workspace, draft) = (RwSignal::new(None::<Workspace>), RwSignal::<Arc<Draft>>::default());
         let no_locale = Locale { zone: chrono_tz::UTC, date_order: DateOrder::DayFirst };
         Self {
             toasts,
@@ -82,13 +86,15 @@ impl Desk {
             catalogue: Memo::new(move |_| {
                 workspace.get().and_then(|open| open.catalogue).unwrap_or_default()
             }),
-            abilities: Memo::new(move |_| workspace.get().map_or(Abilities::IDEAL, |open| open.abilities)),
+            abilities: Memo::new(move |_| {
+                workspace.get().map_or(Abilities::IDEAL, |open| open.abilities).via(draft.read().via)
+            }),
             locale: Memo::new(move |_| workspace.get().map_or(no_locale, |open| open.locale)),
             screen: RwSignal::new(Screen::Results),
             queue: StoredValue::new_local(queue),
             theme: RwSignal::default(),
             is_open: RwSignal::default(),
-            draft: RwSignal::default(),
+            draft,
             sheet: RwSignal::default(),
             visit: RwSignal::default(),
             editing: RwSignal::default(),
@@ -138,13 +144,17 @@ impl Desk {
             Err(error) => {
                 self.toasts.fail(error);
                 // The editor must not go on showing what was not saved.
-                self.take(Draft::clone(&self.draft.get()));
+                self.show(self.draft.get());
             }
         });
     }
 
     pub fn take(self, draft: Draft) {
-        self.draft.set(Arc::new(draft));
+        self.show(Arc::new(draft));
+    }
+
+    fn show(self, draft: Arc<Draft>) {
+        self.draft.set(draft);
         if let (0, Some(open)) = (self.pending.get_untracked(), self.editing.get_untracked()) {
             let saved = untrack(|| self.rule(&open.id)).map(|saved| saved.rule);
             if saved.as_ref() != Some(&open) {
@@ -187,15 +197,18 @@ impl Desk {
         let before = self.draft.get_untracked();
         self.change(request, move |_| {
             let after = self.draft.get();
-            let is_in = |draft: &Draft, rule: &Rule| draft.rules.iter().any(|view| view.rule == *rule);
+            let [old, new] = [&before, &after].map(|draft| {
+                draft.rules.iter().map(|view| (&view.rule.id, &view.rule)).collect::<HashMap<_, _>>()
+            });
             let all = after.rules.iter().chain(&before.rules).map(|view| &view.rule);
-            let changed: Vec<_> = all.filter(|rule| is_in(&before, rule) != is_in(&after, rule)).collect();
+            let changed: Vec<_> = all.filter(|rule| old.get(&rule.id) != new.get(&rule.id)).collect();
             let what = match changed.first() {
                 Some(rule) if changed.iter().all(|other| other.id == rule.id) => {
                     format!("“{}”", rule.label())
                 }
                 _ if before == after => return,
-                _ => "the rules".into(),
+                Some(_) => "the rules".into(),
+                None => "the draft".into(),
             };
             let rest = if before.changes == 0 && after.changes > 0 {
                 " Shoppers see no difference until you publish."
@@ -267,7 +280,12 @@ impl Desk {
                 .map(|(field, value)| (field.clone(), [value.clone()].into()))
                 .collect();
             self.visit.set(Visit {
-                query: rule.phrases().first().cloned().unwrap_or_default(),
+                query: rule
+                    .phrases()
+                    .first()
+                    .filter(|_| rule.match_kind() != Some(Match::Regex))
+                    .cloned()
+                    .unwrap_or_default(),
                 ticked,
                 ..Visit::default()
             });
@@ -275,6 +293,17 @@ impl Desk {
         self.editing.set(Some(rule));
         self.sheet.set(None);
         self.screen.set(Screen::Results);
+    }
+
+    /// Goes to the results of a plain search.
+    pub fn show_search(self, query: String) {
+        self.visit.set(Visit { query, ..Visit::default() });
+        self.editing.set(None);
+        self.screen.set(Screen::Results);
+    }
+
+    pub fn has_ads(self) -> bool {
+        self.abilities.get().gateway || !self.draft.read().ads.is_empty()
     }
 
     pub fn search_for(self, query: String) {

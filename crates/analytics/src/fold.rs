@@ -1,5 +1,6 @@
 //! Folding keystrokes into the search that the shopper finished.
 
+use endcap_rules::model::RuleId;
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
@@ -22,6 +23,8 @@ pub(crate) struct Search {
     pub index: Option<String>,
     pub day: Option<NaiveDate>,
     pub totals: Totals,
+    /// The rules that applied. Only the gateway knows.
+    pub rules: Option<Vec<RuleId>>,
 }
 
 impl Search {
@@ -33,7 +36,7 @@ impl Search {
             zero: (results == Some(0)).into(),
             ..Totals::default()
         };
-        Self { text, index: None, day: None, totals }
+        Self { text, index: None, day: None, totals, rules: None }
     }
 }
 

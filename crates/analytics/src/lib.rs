@@ -7,7 +7,7 @@ mod read;
 mod tally;
 mod warehouse;
 
-pub use heard::{Ear, Part};
+pub use heard::{Ear, Part, Served};
 pub use query::{is_masked, tidy};
 pub use read::{LARGEST_MEGABYTES, Reading, SearchFile};
 pub use tally::Tally;

@@ -1,6 +1,7 @@
 //! What shoppers searched for.
 
 use chrono::{DateTime, Days, NaiveDate, Utc};
+use endcap_rules::model::RuleId;
 use serde::{Deserialize, Serialize};
 
 /// Both days are included.
@@ -61,14 +62,12 @@ impl Totals {
 
 impl std::ops::AddAssign for Totals {
     fn add_assign(&mut self, other: Self) {
-        // Capped well below what SQLite's sums can hold.
-        let add = |a: u64, b: u64| a.saturating_add(b).min(1 << 50);
         *self = Self {
-            searches: add(self.searches, other.searches),
-            judged: add(self.judged, other.judged),
-            zero: add(self.zero, other.zero),
-            timed: add(self.timed, other.timed),
-            micros: add(self.micros, other.micros),
+            searches: capped_sum(self.searches, other.searches),
+            judged: capped_sum(self.judged, other.judged),
+            zero: capped_sum(self.zero, other.zero),
+            timed: capped_sum(self.timed, other.timed),
+            micros: capped_sum(self.micros, other.micros),
         };
     }
 }
@@ -101,6 +100,61 @@ pub struct Report {
     pub rising: Vec<QueryRow>,
     /// When rules were published, as shop days.
     pub publishes: Vec<NaiveDate>,
+    /// What the gateway saw. Its `hits` are searches.
+    pub gateway: Activity,
+    pub gateway_before: Activity,
+    /// Most hits first.
+    pub rules: Vec<RuleRow>,
+}
+
+/// How often something was shown, and what shoppers then did. Servers hold these, so no field may be renamed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Activity {
+    pub hits: u64,
+    pub clicks: u64,
+    pub conversions: u64,
+}
+
+impl Activity {
+    pub fn click_rate(&self) -> Option<f64> {
+        (self.hits > 0).then(|| self.clicks as f64 / self.hits as f64)
+    }
+}
+
+impl std::ops::AddAssign for Activity {
+    fn add_assign(&mut self, other: Self) {
+        *self = Self {
+            hits: capped_sum(self.hits, other.hits),
+            clicks: capped_sum(self.clicks, other.clicks),
+            conversions: capped_sum(self.conversions, other.conversions),
+        };
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RuleRow {
+    pub rule: RuleId,
+    pub activity: Activity,
+}
+
+/// All that an ad has done. Its `hits` are impressions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct AdFigures {
+    pub activity: Activity,
+    /// In minor units.
+    pub spend: u64,
+}
+
+impl std::ops::AddAssign for AdFigures {
+    fn add_assign(&mut self, other: Self) {
+        self.activity += other.activity;
+        self.spend = capped_sum(self.spend, other.spend);
+    }
+}
+
+/// Capped well below what SQLite's sums can hold.
+fn capped_sum(a: u64, b: u64) -> u64 {
+    a.saturating_add(b).min(1 << 50)
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -144,7 +198,7 @@ pub struct SourceId(pub i64);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum SourceKind {
     File,
-    /// The server's log stream, whether this desktop or a collector heard it.
+    /// Searches as they happened, whether this desktop, a collector or a gateway heard them.
     Stream,
     Sample,
 }

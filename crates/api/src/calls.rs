@@ -2,9 +2,10 @@
 
 use endcap_rules::edit::Edit;
 use endcap_rules::engine::Uid;
-use endcap_rules::model::{IndexName, RuleId};
+use endcap_rules::model::{IndexName, ProductId, RuleId};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 use crate::*;
 
@@ -55,6 +56,17 @@ calls! {
     FindProducts { query: String, limit: usize } -> Products;
     PasteProducts { text: String } -> PastedProducts;
     GetFacets {} -> FacetCounts;
+    FindSimilar { product: ProductId } -> Products;
+    /// The values of a facet that begin with `text`, among the live results.
+    SearchFacet { visit: Visit, field: String, text: String } -> BTreeMap<String, u64>;
+    ChoosePhoto {} -> Option<Photo>;
+    GetPresets {} -> BTreeMap<String, Visit>;
+    /// `None` deletes it.
+    SetPreset { name: String, visit: Option<Visit> } -> ();
+    /// For each index that is open or has rules.
+    GetKeyChecks {} -> Vec<KeyCheck>;
+    MakeKeyFilterable { index: IndexName } -> ();
+    GetAdFigures {} -> BTreeMap<RuleId, AdFigures>;
 
     /// Reads the server again.
     GetDraft {} -> Draft;

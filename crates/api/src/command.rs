@@ -15,6 +15,8 @@ pub enum Command {
     ShowResults,
     ShowRules,
     ShowCalendar,
+    ShowWords,
+
     ShowSearches,
     ShowHistory,
     ShowSetup,

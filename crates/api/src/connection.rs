@@ -49,6 +49,7 @@ pub struct ConnectionForm {
 pub enum Consent {
     PlainHttp,
     SwitchRulesOn,
+    MakeKeysFilterable,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -74,6 +75,7 @@ pub enum Topic {
     Version,
     Permissions,
     Rules,
+    Gateway,
     Keychain,
 }
 

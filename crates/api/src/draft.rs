@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 
 use endcap_rules::engine::Uid;
-use endcap_rules::model::{IndexName, ProductId, Rule, RuleId, Span};
+use endcap_rules::model::{Ad, IndexName, ProductId, Rule, RuleId, Span, Via, WordRule};
 use endcap_rules::review::Finding;
 use serde::{Deserialize, Serialize};
 
@@ -11,6 +11,12 @@ use crate::{Alert, Card};
 pub struct Draft {
     pub rules: Vec<DraftRule>,
     pub outside: Vec<OutsideRule>,
+    pub ads: Vec<DraftAd>,
+    pub ad_slots: u8,
+    /// The draft's own, then those that others made.
+    pub words: Vec<DraftWord>,
+    pub via: Via,
+    pub published_via: Via,
     /// The products that rules name, where they exist.
     pub cards: BTreeMap<IndexName, BTreeMap<ProductId, Card>>,
     /// How many steps the publish plan has.
@@ -53,4 +59,29 @@ pub struct OutsideRule {
     pub can_adopt: bool,
     /// What adopting would change, or why it cannot be done.
     pub notes: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct DraftAd {
+    pub ad: Ad,
+    pub label: String,
+    pub sentence: String,
+    pub status: Status,
+    pub is_published: bool,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct DraftWord {
+    pub word: WordRule,
+    pub standing: Standing,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Standing {
+    Live,
+    Unpublished,
+    /// It was published, and someone has since removed it from the server.
+    Drifted,
+    Outside,
 }

@@ -35,4 +35,6 @@ pub struct ChangedSearch {
 pub enum Job {
     Impact,
     ImportSearches,
+    /// It cannot be cancelled.
+    Publish,
 }

@@ -13,6 +13,7 @@ mod publish;
 mod shop;
 mod team;
 mod transfer;
+mod visit;
 
 pub use analytics::*;
 pub use command::*;
@@ -26,3 +27,4 @@ pub use publish::*;
 pub use shop::*;
 pub use team::*;
 pub use transfer::*;
+pub use visit::*;

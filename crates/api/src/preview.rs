@@ -1,24 +1,10 @@
-use chrono::{DateTime, Utc};
 use endcap_rules::deliver::Shown;
-use endcap_rules::engine::filter::Ticked;
-use endcap_rules::model::RuleId;
+
+use endcap_rules::model::{IndexName, ProductId, RuleId};
 use endcap_rules::review::Explanation;
 use serde::{Deserialize, Serialize};
 
 use crate::{Card, FacetCounts};
-
-/// One shopper's search of the open index.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Visit {
-    pub query: String,
-    pub ticked: Ticked,
-    /// Such as `price:asc`.
-    pub sort: Option<String>,
-    /// Counts from 0.
-    pub page: usize,
-    /// When the draft is looked at. The live side is always now.
-    pub at: Option<DateTime<Utc>>,
-}
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Comparison {
@@ -46,9 +32,36 @@ impl Comparison {
     }
 
     pub fn differs(&self) -> bool {
-        let same_products =
-            self.live.hits.iter().map(|hit| &hit.card.id).eq(self.draft.hits.iter().map(|hit| &hit.card.id));
-        !same_products || self.live.shown != self.draft.shown
+        fn seen(hit: &Placed) -> (&ProductId, Option<&Badge>) {
+            (
+                &hit.card.id,
+                hit.badge.as_ref().filter(|badge| matches!(badge, Badge::Sponsored(_) | Badge::Label(_))),
+            )
+        }
+        !self.live.hits.iter().map(seen).eq(self.draft.hits.iter().map(seen))
+            || self.live.shown != self.draft.shown
+    }
+
+    /// Shows a product of the draft's page at another position on it, while the console works out the real page.
+    pub fn move_on_page(&mut self, id: &ProductId, position: usize) {
+        let hits = &mut self.draft.hits;
+        let Some(from) = hits.iter().position(|hit| hit.card.id == *id) else { return };
+        let mut moved = hits.remove(from);
+        let to = position.saturating_sub(self.offset + 1).min(hits.len());
+        moved.pinned_by.get_or_insert(PinSource { rule: None, label: String::new() });
+        // Other pins keep their positions, unless the moved one pushes them.
+        let (pins, mut others): (Vec<_>, Vec<_>) = hits.drain(..).partition(|hit| hit.pinned_by.is_some());
+        for pin in pins {
+            let slot = pin.position.saturating_sub(self.offset + 1);
+            let is_after = slot > to || slot == to && from < to;
+            others.insert(slot.saturating_sub(is_after.into()).min(others.len()), pin);
+        }
+        others.insert(to, moved);
+        *hits = others
+            .into_iter()
+            .zip(self.offset + 1..)
+            .map(|(hit, position)| Placed { position, ..hit })
+            .collect();
     }
 }
 
@@ -67,6 +80,21 @@ pub struct Placed {
     /// Its position on the other side, if it is known to have one.
     pub counterpart: Option<usize>,
     pub pinned_by: Option<PinSource>,
+    pub badge: Option<Badge>,
+    /// From the shopper's place.
+    pub metres: Option<u64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Badge {
+    /// What the ad would pay, in minor units.
+    Sponsored(u64),
+    Boosted,
+    Buried,
+    /// A pin's.
+    Label(String),
+    /// In a federated search. Its card's id begins with the index and a slash.
+    Elsewhere(IndexName),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -74,6 +102,13 @@ pub struct PinSource {
     /// `None` for a rule made outside Endcap.
     pub rule: Option<RuleId>,
     pub label: String,
+}
+
+impl PinSource {
+    /// It has just been moved, and its rule is not yet known.
+    pub fn is_pending(&self) -> bool {
+        self.rule.is_none() && self.label.is_empty()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

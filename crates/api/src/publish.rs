@@ -8,6 +8,8 @@ pub struct Plan {
     pub fingerprint: String,
     pub steps: Vec<Step>,
     pub notes: Vec<String>,
+    /// The server may take a while over that.
+    pub changes_words: bool,
     pub findings: Vec<LabelledFinding>,
     /// Each stops publishing until it is settled.
     pub clashes: Vec<crate::Clash>,

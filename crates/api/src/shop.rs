@@ -15,6 +15,7 @@ pub struct Workspace {
     pub connection: Connection,
     /// "Meilisearch 1.51.0".
     pub server: String,
+    /// The server's own, whatever the delivery.
     pub abilities: Abilities,
     pub indexes: Vec<IndexName>,
     /// The index being worked on. `None` if the server has none.
@@ -34,7 +35,28 @@ pub struct Catalogue {
     pub fields: Vec<String>,
     pub facets: Vec<String>,
     pub sortable: Vec<String>,
+    /// Those that a shopper can give a range of.
+    pub numbers: Vec<String>,
+    pub filters_by_place: bool,
+    pub sorts_by_place: bool,
+    pub embedders: Vec<Embedder>,
+    pub forgives_typos: bool,
     pub look: Look,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Embedder {
+    pub name: String,
+    pub takes_text: bool,
+    pub takes_pictures: bool,
+}
+
+/// Whether the gateway can fetch an index's products by id.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct KeyCheck {
+    pub index: IndexName,
+    pub key: String,
+    pub is_filterable: bool,
 }
 
 /// How to draw an index's documents as products. An empty field name means "none".

@@ -1,7 +1,7 @@
 //! Working beside other people, and beside changes made on the server.
 
 use chrono::{DateTime, Utc};
-use endcap_rules::model::RuleId;
+use endcap_rules::model::{RuleId, WordRule};
 use serde::{Deserialize, Serialize};
 
 /// One publish. Servers hold these, so no field may be renamed.
@@ -44,14 +44,22 @@ pub enum Remedy {
     UseServersMatching,
     KeepMine(RuleId),
     TakeTheirs(RuleId),
+    KeepMyAd(RuleId),
+    TakeTheirAd(RuleId),
+    /// Takes charge of a word that someone else set, to keep it or to remove it.
+    AdoptWord {
+        word: WordRule,
+        keeps: bool,
+    },
     /// Takes over a change that was made outside Endcap.
     KeepServers(RuleId),
 }
 
-/// A rule that both this draft and a colleague have changed.
+/// A rule or an ad that both this draft and a colleague have changed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Clash {
     pub rule: RuleId,
+    pub is_ad: bool,
     pub label: String,
     /// In sentences. `None` where it was deleted.
     pub mine: Option<String>,

@@ -8,9 +8,9 @@ use endcap_api::{Result, Role, Totals};
 use endcap_console::headless::{Collecting, RETENTION_DAYS, SearchReport};
 use serde::Serialize;
 
-use crate::arguments::{Connection, Delivery};
+use crate::arguments::Connection;
 use crate::commands::on_server;
-use crate::output;
+use crate::{output, stop_signal};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -111,7 +111,7 @@ async fn report(arguments: Report) -> Result<()> {
         let judge = async |server: &endcap_console::headless::Server| {
             server.judge(&index.into(), &mut report).await.map(|empty| checked = empty)
         };
-        on_server(&Connection { url, delivery: Delivery::Direct }, judge).await?;
+        on_server(&Connection { url, delivery: None }, judge).await?;
     }
 
     let list = |count: fn(&Totals) -> u64, checked: &[String]| {
@@ -163,14 +163,4 @@ fn in_words(printed: &Printed) -> String {
         list(&printed.popular),
         list(&printed.zero_results)
     )
-}
-
-async fn stop_signal() {
-    #[cfg(unix)]
-    if let Ok(mut terminate) = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate()) {
-        return tokio::select! { _ = terminate.recv() => {}, _ = tokio::signal::ctrl_c() => {} };
-    }
-    if tokio::signal::ctrl_c().await.is_err() {
-        std::future::pending().await
-    }
 }

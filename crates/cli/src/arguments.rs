@@ -32,6 +32,8 @@ pub enum Command {
     /// Count what shoppers search for
     #[command(subcommand)]
     Analytics(crate::analytics::Command),
+    /// Serve searches with the rules applied, between a storefront and Meilisearch
+    Gateway(crate::gateway::Gateway),
 }
 
 #[derive(Args)]
@@ -39,16 +41,16 @@ pub struct Connection {
     /// The Meilisearch server's address
     #[arg(long)]
     pub url: String,
-    /// How rules reach shoppers
-    #[arg(long, value_enum, default_value_t = Delivery::Direct)]
-    pub delivery: Delivery,
+    /// How rules reach shoppers [default: as last published, else direct]
+    #[arg(long, value_enum)]
+    pub delivery: Option<Delivery>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Delivery {
     /// As the server's own search rules
     Direct,
-    /// Through Endcap's gateway, which this version does not have
+    /// Through Endcap's gateway
     Gateway,
 }
 
@@ -112,6 +114,9 @@ pub struct Publish {
     /// First switch on the server's experimental search rules
     #[arg(long, requires = "yes")]
     pub switch_rules_on: bool,
+    /// First make the primary key of each index filterable, which the gateway needs to be fast
+    #[arg(long, requires = "yes")]
+    pub make_keys_filterable: bool,
 }
 
 #[derive(Args)]

@@ -1,6 +1,8 @@
 use endcap_api::{Error, ErrorCode, ExportFormat, Result, Signature};
 use endcap_console::headless::{RuleFile, RuleSource, Search, Server};
 use endcap_console::{ApiKey, login_name};
+use endcap_rules::model::{Via, sort_keys};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use crate::arguments::{
     Check, Command, Connection, Consent, Convert, Delivery, Export, Format, History, Preview, Publish,
@@ -11,6 +13,7 @@ use crate::{output, report};
 pub async fn run(command: Command) -> Result<()> {
     match command {
         Command::Analytics(command) => crate::analytics::run(command).await,
+        Command::Gateway(arguments) => crate::gateway::run(arguments).await,
         Command::Convert(Convert { file, index, answer, .. }) => {
             output(&told(source(&Rules { file, index, answer })?.read()?).sound()?.to_json())
         }
@@ -35,17 +38,25 @@ pub async fn run(command: Command) -> Result<()> {
     }
 }
 
-pub async fn on_server(connection: &Connection, work: impl AsyncFnOnce(&Server) -> Result<()>) -> Result<()> {
-    if connection.delivery == Delivery::Gateway {
-        return Err(Error::bad_input("This version of Endcap has no gateway. Use --delivery direct."));
-    }
-    let key = std::env::var_os("MEILI_API_KEY").and_then(|key| ApiKey::new(&key.to_string_lossy()));
-    let server = Server::new(&connection.url, key)?;
+pub fn key_from(variable: &str) -> Option<ApiKey> {
+    std::env::var_os(variable).and_then(|key| ApiKey::new(&key.to_string_lossy()))
+}
+
+pub fn server(connection: &Connection) -> Result<Server> {
+    let mut server = Server::new(&connection.url, key_from("MEILI_API_KEY"))?;
+    server.via = connection
+        .delivery
+        .map(|delivery| if delivery == Delivery::Gateway { Via::Gateway } else { Via::Direct });
     if server.exposes_key() {
         eprintln!(
             "warning: the address starts with http://, so the API key crosses the network unencrypted."
         );
     }
+    Ok(server)
+}
+
+pub async fn on_server(connection: &Connection, work: impl AsyncFnOnce(&Server) -> Result<()>) -> Result<()> {
+    let server = server(connection)?;
     let Err(error) = work(&server).await else { return Ok(()) };
     let error = server.explained(error).await;
     let advice = match error.code {
@@ -62,7 +73,7 @@ fn source(rules: &Rules) -> Result<RuleSource> {
     RuleSource::open(rules.file.clone(), rules.index.as_deref().map(Into::into), rules.answer.clone())
 }
 
-fn told(file: RuleFile) -> RuleFile {
+pub fn told(file: RuleFile) -> RuleFile {
     file.remarks.iter().for_each(|remark| eprintln!("{}", remark.replace(char::is_control, " ")));
     file
 }
@@ -93,19 +104,13 @@ async fn preview(server: &Server, arguments: &Preview) -> Result<()> {
     output(&report::preview(&server.preview(&file, search).await?, arguments.json))
 }
 
-/// Splits "a:asc,b:desc", but not at the comma of "_geoPoint(1,2):asc".
-fn sort_keys(keys: &str) -> Vec<String> {
-    keys.replace(":asc,", ":asc\n")
-        .replace(":desc,", ":desc\n")
-        .lines()
-        .map(|key| key.trim().to_owned())
-        .collect()
-}
-
 async fn publish(server: &Server, arguments: &Publish) -> Result<()> {
     let file = read_sound(server, &arguments.rules).await?;
     if arguments.switch_rules_on {
         server.switch_rules_on().await?;
+    }
+    if arguments.make_keys_filterable {
+        server.make_keys_filterable(&file).await?;
     }
     put_live(server, &file, &arguments.consent, String::new()).await
 }
@@ -137,7 +142,14 @@ async fn put_live(server: &Server, file: &RuleFile, arguments: &Consent, note: S
             by: arguments.by.clone().unwrap_or_else(login_name),
             note: arguments.note.clone().unwrap_or(note),
         };
-        server.publish(&prepared, &signature).await?;
+        let told = AtomicU32::new(0);
+        let on_progress = |share: f64| {
+            let tenths = (share * 10.0) as u32;
+            if told.fetch_max(tenths, Relaxed) < tenths {
+                eprintln!("Meilisearch is applying the settings: {}%", tenths * 10);
+            }
+        };
+        server.publish(&prepared, &signature, &on_progress).await?;
     }
     output(&report::published(plan, is_published, arguments.json))
 }

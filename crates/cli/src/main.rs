@@ -3,6 +3,7 @@
 mod analytics;
 mod arguments;
 mod commands;
+mod gateway;
 mod report;
 
 use std::io::{ErrorKind, Write};
@@ -10,7 +11,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-#[tokio::main(flavor = "current_thread")]
+#[tokio::main]
 async fn main() -> ExitCode {
     match commands::run(arguments::Arguments::parse().command).await {
         Ok(()) => ExitCode::SUCCESS,
@@ -30,5 +31,20 @@ fn output(text: &str) -> endcap_api::Result<()> {
             format!("The output could not be written: {cause}."),
         )),
         _ => Ok(()),
+    }
+}
+
+/// SIGTERM is caught from the call on, and Ctrl+C once the future is awaited.
+fn stop_signal() -> impl Future<Output = ()> {
+    #[cfg(unix)]
+    let terminate = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate());
+    async {
+        #[cfg(unix)]
+        if let Ok(mut terminate) = terminate {
+            return tokio::select! { _ = terminate.recv() => {}, _ = tokio::signal::ctrl_c() => {} };
+        }
+        if tokio::signal::ctrl_c().await.is_err() {
+            std::future::pending().await
+        }
     }
 }

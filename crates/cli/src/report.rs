@@ -1,6 +1,6 @@
 //! What the commands print. Scripts read the JSON, so no field of it may be renamed or dropped.
 
-use endcap_api::{Comparison, LabelledFinding, Plan, Revision, Step};
+use endcap_api::{Badge, Comparison, LabelledFinding, Plan, Revision, Step};
 use endcap_rules::model::Banner;
 use endcap_rules::wording::count;
 use serde_json::{Value, json};
@@ -8,13 +8,13 @@ use serde_json::{Value, json};
 pub fn preview(comparison: &Comparison, as_json: bool) -> String {
     let page = &comparison.draft;
     if as_json {
-        let banner = |Banner { title, text, image, link, button, placement, tone }: &Banner| json!({"title": title, "text": text, "image": image, "link": link, "button": button, "placement": placement, "tone": tone});
         return line(json!({
             "ids": page.hits.iter().map(|hit| &hit.card.id).collect::<Vec<_>>(),
+            "sponsored": page.hits.iter().filter(|hit| matches!(hit.badge, Some(Badge::Sponsored(_)))).map(|hit| &hit.card.id).collect::<Vec<_>>(),
             "total": page.total,
             "exact": comparison.is_exact(),
             "caveats": comparison.caveats.iter().map(|caveat| &caveat.text).collect::<Vec<_>>(),
-            "banners": page.shown.banners.iter().map(banner).collect::<Value>(),
+            "banners": page.shown.banners.iter().map(Banner::in_full).collect::<Value>(),
             "redirect": page.shown.redirect,
         }));
     }
@@ -22,6 +22,7 @@ pub fn preview(comparison: &Comparison, as_json: bool) -> String {
     let banners = page.shown.banners.iter().map(|banner| format!("Banner: {} {}", banner.title, banner.text));
     let hits = page.hits.iter().map(|hit| {
         let pin = hit.pinned_by.as_ref().map(|source| format!("  (pinned by “{}”)", source.label));
+        let pin = pin.or(matches!(hit.badge, Some(Badge::Sponsored(_))).then(|| "  (sponsored)".into()));
         format!("{:>4}  {}  {}{}", hit.position, hit.card.id, hit.card.title, pin.unwrap_or_default())
     });
     let verdict = if comparison.is_exact() { "This page is exact." } else { "This page is not certain." };

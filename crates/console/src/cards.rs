@@ -74,6 +74,10 @@ impl<'a> Specimens<'a> {
         self.0.keys()
     }
 
+    pub fn holds_numbers(&self, field: &str) -> bool {
+        self.0.get(field).is_some_and(|values| values.iter().all(|value| value.is_number()))
+    }
+
     pub fn guess(&self, primary_key: &str) -> Look {
         let is_address =
             |text: &str| text.starts_with(['/']) || text.starts_with("http") || text.starts_with("data:");

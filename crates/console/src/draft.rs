@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 use endcap_rules::engine::{NativeRule, Uid};
-use endcap_rules::model::{IndexName, Rule, RuleId, RuleSet};
+use endcap_rules::model::{IndexName, Rule, RuleId, RuleSet, WordRule};
 use serde::{Deserialize, Serialize};
 
 use crate::record::Record;
@@ -25,6 +25,11 @@ pub(crate) struct Draft {
     pub clashes: BTreeSet<RuleId>,
     /// The server has lost revisions that this draft builds on.
     pub is_ahead: bool,
+    #[serde(default)]
+    pub ad_clashes: BTreeSet<RuleId>,
+    /// Words that others set, and that the next publish removes unless `set` has them.
+    #[serde(default)]
+    pub adopted_words: Vec<WordRule>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -44,7 +49,11 @@ impl Draft {
     }
 
     pub fn indexes(&self) -> BTreeSet<IndexName> {
-        self.set.rules.iter().map(|rule| rule.index.clone()).collect()
+        self.set
+            .indexes()
+            .into_iter()
+            .chain(self.adopted_words.iter().map(|word| word.index.clone()))
+            .collect()
     }
 
     /// This draft on top of what is published now. `None` if it already is.
@@ -60,7 +69,8 @@ impl Draft {
             }
             () if self.base == record.set
                 && self.revision == revision
-                && !self.clashes.iter().any(is_settled) =>
+                && !self.clashes.iter().any(is_settled)
+                && self.ad_clashes.iter().all(|id| self.set.ad(id) != self.base.ad(id)) =>
             {
                 None
             }
@@ -80,29 +90,27 @@ impl Draft {
 
     /// Carries this draft's own changes over to a newer published set. Where both changed a rule, this draft's stands, as a clash.
     pub fn rebased(&self, published: &RuleSet) -> Self {
-        let [base, mine, theirs] = [&self.base, &self.set, published].map(by_id);
-        let chosen = |id| if mine.get(id) == base.get(id) { theirs.get(id) } else { mine.get(id) };
-
-        let shared = |set: &RuleSet| -> Vec<RuleId> {
-            set.rules
+        let (base, mine) = (&self.base, &self.set);
+        let (rules, clashes) =
+            merged([&base.rules, &mine.rules, &published.rules], |rule| &rule.id, &self.clashes);
+        let (ads, ad_clashes) = merged([&base.ads, &mine.ads, &published.ads], |ad| &ad.id, &self.ad_clashes);
+        let mut set = RuleSet {
+            rules,
+            ads,
+            ad_slots: if mine.ad_slots == base.ad_slots { published } else { mine }.ad_slots,
+            via: if mine.via == base.via { published } else { mine }.via,
+            words: published
+                .words
                 .iter()
-                .map(|rule| rule.id.clone())
-                .filter(|id| base.contains_key(id) && mine.contains_key(id))
-                .collect()
+                .filter(|word| mine.words.contains(word) || !base.words.contains(word))
+                .cloned()
+                .collect(),
         };
-        let (lead, other) = if shared(&self.set) == shared(&self.base) {
-            (published, &self.set)
-        } else {
-            (&self.set, published)
-        };
-        let rules = woven(lead, other).into_iter().filter_map(chosen).map(|&rule| rule.clone()).collect();
-        let ads = if self.set.ads == self.base.ads { &published.ads } else { &self.set.ads }.clone();
-        let is_clash = |id: &&RuleId| {
-            let (was, own, other) = (base.get(id), mine.get(id), theirs.get(id));
-            own != was && own != other && (other != was || self.clashes.contains(id))
-        };
-        let clashes = mine.keys().chain(theirs.keys()).copied().filter(is_clash).cloned().collect();
-        Self { set: RuleSet { rules, ads }, base: published.clone(), clashes, ..self.clone() }
+        mine.words
+            .iter()
+            .filter(|word| !base.words.contains(word))
+            .for_each(|word| set.add_word(word.clone()));
+        Self { set, base: published.clone(), clashes, ad_clashes, ..self.clone() }
     }
 }
 
@@ -110,19 +118,41 @@ pub(crate) fn by_id(set: &RuleSet) -> HashMap<&RuleId, &Rule> {
     set.rules.iter().map(|rule| (&rule.id, rule)).collect()
 }
 
+/// From the base, my list and theirs: the merged list, and the ids that clash now or still do.
+fn merged<T: Clone + PartialEq>(
+    lists: [&Vec<T>; 3],
+    id: fn(&T) -> &RuleId,
+    clashes: &BTreeSet<RuleId>,
+) -> (Vec<T>, BTreeSet<RuleId>) {
+    let [base, mine, theirs] =
+        lists.map(|list| list.iter().map(|item| (id(item), item)).collect::<HashMap<_, _>>());
+    let [base_order, my_order, their_order] = lists.map(|list| list.iter().map(id).collect::<Vec<_>>());
+    let is_shared = |id: &&&RuleId| base.contains_key(**id) && mine.contains_key(**id);
+    let i_kept_the_order = my_order.iter().filter(is_shared).eq(base_order.iter().filter(is_shared));
+    let order =
+        if i_kept_the_order { woven(&their_order, &my_order) } else { woven(&my_order, &their_order) };
+    let chosen = |id| if mine.get(id) == base.get(id) { theirs.get(id) } else { mine.get(id) };
+    let is_clash = |id: &&RuleId| {
+        let (was, own, other) = (base.get(id), mine.get(id), theirs.get(id));
+        own != was && own != other && (other != was || clashes.contains(id))
+    };
+    let items = order.into_iter().filter_map(chosen).map(|&item| item.clone()).collect();
+    (items, mine.keys().chain(theirs.keys()).copied().filter(is_clash).cloned().collect())
+}
+
 /// The ids of `lead` in order, with each id that only `other` has after the one that it follows there.
-fn woven<'a>(lead: &'a RuleSet, other: &'a RuleSet) -> Vec<&'a RuleId> {
-    let in_lead: HashSet<_> = lead.rules.iter().map(|rule| &rule.id).collect();
+fn woven<'a>(lead: &[&'a RuleId], other: &[&'a RuleId]) -> Vec<&'a RuleId> {
+    let in_lead: HashSet<_> = lead.iter().collect();
     let mut followers = HashMap::<Option<&RuleId>, Vec<&RuleId>>::new();
     let mut anchor = None;
-    for id in other.rules.iter().map(|rule| &rule.id) {
-        if in_lead.contains(id) {
+    for &id in other {
+        if in_lead.contains(&id) {
             anchor = Some(id);
         } else {
             followers.entry(anchor).or_default().push(id);
         }
     }
-    let anchors = [None].into_iter().chain(lead.rules.iter().map(|rule| Some(&rule.id)));
+    let anchors = [None].into_iter().chain(lead.iter().copied().map(Some));
     anchors
         .flat_map(|anchor| anchor.into_iter().chain(followers.remove(&anchor).unwrap_or_default()))
         .collect()

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use endcap_api::{Basis, ChangedSearch, Doubt, Impact, Result};
 use endcap_files::Progress;
 
-use crate::preview::{self, Difference, Question};
+use crate::preview::{self, Difference, Question, Source};
 use crate::review::Context;
 use crate::shop::Shop;
 use crate::stage::Stage;
@@ -53,7 +53,10 @@ pub(crate) async fn impact(
         progress.go_on()?;
         let texts: Vec<_> = batch.iter().map(|(text, _)| text.as_str()).collect();
         for (outcome, (query, count)) in
-            preview::compare(shop, stage, context, question, &texts).await?.into_iter().zip(batch)
+            preview::compare(&Source::new(shop, Default::default()), stage, context, question, &texts)
+                .await?
+                .into_iter()
+                .zip(batch)
         {
             let is_exact =
                 !outcome.comparison.doubts(Doubt::Order) && !outcome.comparison.doubts(Doubt::Content);
@@ -77,8 +80,16 @@ fn phrases(stage: &Stage, question: &Question) -> Vec<(String, u64)> {
         .iter()
         .chain(&stage.snapshot.record.set.rules)
         .filter(|rule| rule.index == question.index);
-    let phrases: BTreeSet<_> = rules
+    let mut phrases: BTreeSet<_> = rules
         .flat_map(|rule| rule.phrases().iter().cloned().chain(rule.phrases().is_empty().then(String::new)))
         .collect();
+    let synonyms = stage
+        .draft
+        .set
+        .words
+        .iter()
+        .filter(|word| word.index == question.index)
+        .flat_map(|word| word.entry.pairs());
+    phrases.extend(synonyms.map(|(from, _)| from.clone()));
     phrases.into_iter().map(|phrase| (phrase, 1)).collect()
 }

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
 use endcap_api::{Error, ErrorCode, Result, Revision};
-use endcap_meili::{Document, SettingsPatch};
+use endcap_meili::{Client, Document, SettingsPatch};
 use endcap_rules::engine::Uid;
 use endcap_rules::model::{IndexName, RuleId, RuleSet};
 use serde::de::DeserializeOwned;
@@ -15,13 +15,15 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::draft::Adopted;
-use crate::shop::Shop;
+use crate::shop::{Shop, in_plain_words, unless_missing};
 
 pub(crate) const STATE_INDEX: &str = "endcap_state";
 const HEAD: &str = "0";
 const FORMAT: u64 = 1;
 /// True on a claim. It is all that a search key can learn.
 const OPEN: &str = "open";
+/// On the head: the latest revision's id, which a gateway can poll without fetching the rules.
+const REVISION: &str = "revision";
 
 /// What is published.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -85,7 +87,11 @@ async fn fetch<T: DeserializeOwned>(shop: &dyn Shop, id: &str) -> Result<Option<
 
 impl Record {
     pub async fn load(shop: &dyn Shop) -> Result<Self> {
-        Ok(fetch(shop, HEAD).await?.unwrap_or_default())
+        Ok(unless_missing(fetch(shop, HEAD).await)?.unwrap_or_default())
+    }
+
+    pub async fn latest_id(client: &Client) -> Result<Option<String>> {
+        unless_missing(client.glance(&STATE_INDEX.into(), HEAD, REVISION).await.map_err(in_plain_words))
     }
 
     pub fn latest(&self) -> Option<&Revision> {
@@ -94,10 +100,9 @@ impl Record {
 
     /// Written together, they end the latest revision's claim and move the head in one step.
     pub fn documents(&self) -> Vec<Document> {
-        [document(HEAD, false, self)]
-            .into_iter()
-            .chain(self.latest().map(|latest| document(&latest.id, false, &self.set)))
-            .collect()
+        let mut head = document(HEAD, false, self);
+        head.0.extend(self.latest().map(|latest| (REVISION.into(), json!(latest.id))));
+        [head].into_iter().chain(self.latest().map(|latest| document(&latest.id, false, &self.set))).collect()
     }
 
     /// Version 0 is the empty set.

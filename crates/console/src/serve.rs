@@ -13,7 +13,7 @@ use serde_json::Value;
 use crate::connect::Connections;
 use crate::desktop::{Dialogs, FileKind, Keychain, blocking};
 use crate::lock;
-use crate::session::Session;
+use crate::session::{Session, read_photo};
 use crate::shop::{Sample, Shop};
 use crate::store::{Saved, Store};
 use crate::transfer;
@@ -28,6 +28,7 @@ const SEARCHES: FileKind = FileKind {
     name: "Tables and logs",
     extensions: &["csv", "tsv", "txt", "xlsx", "json", "jsonl", "ndjson", "log", "gz"],
 };
+const PICTURES: FileKind = FileKind { name: "Pictures", extensions: &["jpg", "jpeg", "png", "webp", "gif"] };
 const THEME: &str = "theme";
 
 pub struct Console {
@@ -80,6 +81,14 @@ impl Console {
             FindProducts { query, limit } => self.session()?.find_products(query, limit).await,
             PasteProducts { text } => self.session()?.paste_products(&text).await,
             GetFacets {} => self.session()?.facets().await,
+            FindSimilar { product } => self.session()?.find_similar(product).await,
+            SearchFacet { visit, field, text } => self.session()?.search_facet(visit, field, text).await,
+            ChoosePhoto {} => self.with_file("Search by picture", PICTURES, async |_, path| read_photo(&path)).await,
+            GetPresets {} => self.session()?.presets().await,
+            SetPreset { name, visit } => self.session()?.set_preset(&name, visit).await,
+            GetKeyChecks {} => self.session()?.key_checks().await,
+            MakeKeyFilterable { index } => self.session()?.make_key_filterable(index).await,
+            GetAdFigures {} => self.session()?.ad_figures().await,
 
             GetDraft {} => self.session()?.fresh_draft().await,
             EditDraft { edit, burst } => self.session()?.edit(edit, burst).await,

@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use endcap_api::{Error, Result};
+use endcap_api::{Error, ErrorCode, Result};
 use endcap_meili::{Document, Index, Settings};
 use endcap_rules::deliver::{CONTENT_INDEX, Content, Target};
 use endcap_rules::engine::{NativeRule, Uid};
-use endcap_rules::model::{IndexName, ProductId};
+use endcap_rules::model::{IndexName, ProductId, Via};
 use futures_util::future::try_join_all;
 use serde_json::Value;
 
@@ -22,6 +22,8 @@ pub(crate) struct Snapshot {
     /// Only of the indexes that were asked for, and Endcap's own.
     pub settings: BTreeMap<IndexName, Settings>,
     pub natives: BTreeMap<Uid, NativeRule>,
+    /// The gateway can do without the server's own rules.
+    pub rules_are_off: bool,
     pub content: BTreeMap<ProductId, Content>,
     pub record: Record,
     /// Publishes that are running or were cut short, oldest first.
@@ -32,7 +34,8 @@ impl Snapshot {
     pub async fn load(shop: &dyn Shop, wanted: &BTreeSet<IndexName>) -> Result<Self> {
         // The version's error comes first: an old server explains why the rest failed.
         let (about, indexes, natives) = tokio::join!(shop.about(), shop.indexes(), shop.rules());
-        let (about, indexes, natives) = (about?, indexes?, natives?);
+        let rules_are_off = natives.as_ref().is_err_and(|error| error.code == ErrorCode::RulesOff);
+        let (about, indexes, natives) = (about?, indexes?, if rules_are_off { Vec::new() } else { natives? });
         let (state, content) = (IndexName::from(STATE_INDEX), IndexName::from(CONTENT_INDEX));
         let exists = |name: &IndexName| indexes.iter().any(|index| index.uid == *name);
 
@@ -56,9 +59,17 @@ impl Snapshot {
                 }
             },
         )?;
+        // Words that a draft has dropped must still be found, to be removed.
+        let mut settings: BTreeMap<_, _> = settings.into_iter().collect();
+        for word in claims.iter().flat_map(|claim| &claim.set.words).chain(&record.set.words) {
+            if exists(&word.index) && !settings.contains_key(&word.index) {
+                settings.insert(word.index.clone(), shop.settings(&word.index).await?);
+            }
+        }
         Ok(Self {
             about,
-            settings: settings.into_iter().collect(),
+            rules_are_off,
+            settings,
             natives: natives.into_iter().map(|rule| (rule.uid.clone(), rule)).collect(),
             content: content
                 .into_iter()
@@ -69,6 +80,17 @@ impl Snapshot {
             claims,
             indexes,
         })
+    }
+
+    pub fn allows(&self, via: Via) -> Result<()> {
+        match self.rules_are_off && via == Via::Direct {
+            true => Err(Error::new(ErrorCode::RulesOff, "Search rules are switched off on this server.")),
+            false => Ok(()),
+        }
+    }
+
+    pub fn key_of(&self, name: &IndexName) -> &str {
+        self.index(name).and_then(|index| index.primary_key.as_deref()).unwrap_or("id")
     }
 
     pub fn covers(&self, wanted: &BTreeSet<IndexName>) -> bool {
@@ -94,8 +116,7 @@ impl Snapshot {
             };
             Error::bad_input(format!("The server has no index “{name}”. It has {known}."))
         };
-        let (index, settings) = self.index(name).zip(self.settings.get(name)).ok_or_else(missing)?;
-        let key = index.primary_key.as_deref().unwrap_or("id");
+        let (key, settings) = (self.key_of(name), self.settings.get(name).ok_or_else(missing)?);
         if !settings.displays(key) {
             let advice = format!("Ask your developer to add “{key}” to its displayedAttributes.");
             return Err(Error::bad_input(format!(

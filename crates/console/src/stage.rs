@@ -1,28 +1,50 @@
 //! A draft set against a server: what shoppers get now, and what they would get.
 
-use std::collections::{BTreeMap, HashMap};
-use std::sync::Arc;
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
-use endcap_api::Result;
+use endcap_api::{Result, Standing};
 use endcap_rules::deliver::{CONTENT_INDEX, Content, Delivery, Target};
 use endcap_rules::engine::{Language, Matcher, NativeRule, Uid};
-use endcap_rules::model::{IndexName, ProductId, RuleId};
-use endcap_rules::review::{Review, Setting};
+use endcap_rules::gateway::Book;
+use endcap_rules::model::{Entry, IndexName, Lexicon, ProductId, RuleId, RuleSet, Via, WordRule};
+use endcap_rules::review::{Outline, Review, Setting};
 
 use crate::draft::Draft;
 use crate::shop::Shop;
 use crate::snapshot::Snapshot;
 
 pub(crate) struct Stage {
+    /// No other stage has it.
+    pub serial: u64,
     pub snapshot: Arc<Snapshot>,
     pub draft: Arc<Draft>,
+    pub indexes: BTreeSet<IndexName>,
+    /// With the draft's delivery and its stop words.
     pub target: Target,
+    /// What the server is to hold. With the gateway that is nothing, and only its faults are left.
     pub delivery: Delivery,
-    pub live: Matcher,
-    /// The draft's rules together with the outside ones.
+    pub live: Arc<Live>,
+    /// The server's rules after a publish: the draft's together with the outside ones.
     pub planned: Matcher,
+    /// The draft, if the gateway is to deliver it.
+    pub book: Option<Book>,
     /// What the companion index would hold.
     pub content: BTreeMap<ProductId, Content>,
+    /// Only where a publish would change them.
+    pub lexicons: BTreeMap<IndexName, Lexicon>,
+    outline: OnceLock<Outline>,
+}
+
+/// What shoppers get now. Edits leave it as it is.
+pub(crate) struct Live {
+    pub matcher: Matcher,
+    pub book: Option<Book>,
+}
+
+fn book_of(set: &RuleSet) -> Option<Book> {
+    (set.via == Via::Gateway).then(|| Book::new(set))
 }
 
 impl Stage {
@@ -33,12 +55,41 @@ impl Stage {
     }
 
     pub fn new(snapshot: Arc<Snapshot>, draft: Arc<Draft>) -> Self {
-        let target = snapshot.target();
+        let matcher = Matcher::new(snapshot.natives.values().cloned(), snapshot.about.abilities);
+        Self::beside(Arc::new(Live { matcher, book: book_of(&snapshot.record.set) }), snapshot, draft)
+    }
+
+    pub fn with(&self, snapshot: Arc<Snapshot>, draft: Arc<Draft>) -> Self {
+        if Arc::ptr_eq(&snapshot, &self.snapshot) {
+            Self::beside(self.live.clone(), snapshot, draft)
+        } else {
+            Self::new(snapshot, draft)
+        }
+    }
+
+    fn beside(live: Arc<Live>, snapshot: Arc<Snapshot>, draft: Arc<Draft>) -> Self {
+        static SERIAL: AtomicU64 = AtomicU64::new(1);
+        let planned_lexicon = |(index, settings): (&IndexName, &endcap_meili::Settings)| {
+            let held = settings.lexicon();
+            let planned =
+                held.replacing(&owned_words(&snapshot, &draft, index), &entries_in(index, &draft.set.words));
+            (planned != held).then(|| (index.clone(), planned))
+        };
+        let lexicons: BTreeMap<_, _> = snapshot.settings.iter().filter_map(planned_lexicon).collect();
+        let mut target = snapshot.target();
+        target.abilities = target.abilities.via(draft.set.via);
+        for (index, lexicon) in &lexicons {
+            target.languages.entry(index.clone()).or_default().stop_words = lexicon.stop_words.clone();
+        }
+
         let ranked =
             |native: &NativeRule| Some((owner(&snapshot, &draft, &native.uid)?.clone(), native.rank?));
         let held_ranks: HashMap<_, _> = snapshot.natives.values().filter_map(ranked).collect();
-        let delivery = Delivery::new(&draft.set, &target, &held_ranks);
-
+        let book = book_of(&draft.set);
+        let delivery = match &book {
+            Some(book) => Delivery { faults: book.delivery.faults.clone(), ..Delivery::default() },
+            None => Delivery::new(&draft.set, &target, &held_ranks),
+        };
         let outside = || outside(&snapshot, &draft, &delivery);
         let companion = IndexName::from(CONTENT_INDEX);
         let still_pinned = outside()
@@ -48,9 +99,58 @@ impl Stage {
             .chain(&delivery.content)
             .map(|content| (content.id.clone(), content.clone()))
             .collect();
-        let live = Matcher::new(snapshot.natives.values().cloned(), target.abilities);
-        let planned = Matcher::new(outside().chain(&delivery.natives).cloned(), target.abilities);
-        Self { snapshot, draft, target, delivery, live, planned, content }
+        let planned = Matcher::new(outside().chain(&delivery.natives).cloned(), snapshot.about.abilities);
+        let (serial, indexes, outline) = (SERIAL.fetch_add(1, Relaxed), draft.indexes(), OnceLock::new());
+        Self {
+            serial,
+            snapshot,
+            draft,
+            indexes,
+            target,
+            delivery,
+            live,
+            planned,
+            book,
+            content,
+            lexicons,
+            outline,
+        }
+    }
+
+    /// The words of an index that Endcap does not manage.
+    pub fn outside_words(&self, index: &IndexName) -> Vec<Entry> {
+        let own = [owned_words(&self.snapshot, &self.draft, index), entries_in(index, &self.draft.set.words)]
+            .concat();
+        let has_own_lengths = own.iter().any(|entry| matches!(entry, Entry::TypoLengths { .. }));
+        let mut rest = self
+            .snapshot
+            .settings
+            .get(index)
+            .map(|settings| settings.lexicon().replacing(&own, &[]).entries())
+            .unwrap_or_default();
+        rest.retain(|entry| !(has_own_lengths && matches!(entry, Entry::TypoLengths { .. })));
+        rest
+    }
+
+    /// Each of the draft's words, and how it stands with the server.
+    pub fn words(&self) -> Vec<(&WordRule, Standing)> {
+        let held: BTreeMap<_, _> =
+            self.snapshot.settings.iter().map(|(index, settings)| (index, settings.lexicon())).collect();
+        let published: HashSet<_> = self.snapshot.record.set.words.iter().collect();
+        let standing = |word: &WordRule| match (
+            published.contains(word),
+            held.get(&word.index).is_none_or(|held| held.has(&word.entry)),
+        ) {
+            (false, _) => Standing::Unpublished,
+            (true, false) => Standing::Drifted,
+            (true, true) => Standing::Live,
+        };
+        self.draft.set.words.iter().map(|word| (word, standing(word))).collect()
+    }
+
+    /// The draft's rules as they are matched, and what ties each to its rule.
+    pub fn matching(&self) -> (&Matcher, &Delivery) {
+        self.book.as_ref().map_or((&self.planned, &self.delivery), |book| (&book.matcher, &book.delivery))
     }
 
     /// The rules that Endcap does not manage.
@@ -74,8 +174,20 @@ impl Stage {
     }
 
     pub fn review<'a>(&'a self, setting: Setting<'a>) -> Review<'a> {
-        Review::new(&self.draft.set, &self.target, &self.delivery, &self.planned, setting)
+        let (outline, (matcher, delivery)) =
+            (self.outline.get_or_init(|| Outline::new(&self.draft.set)), self.matching());
+        Review::new(&self.draft.set, outline, &self.target, delivery, matcher, setting)
     }
+}
+
+fn entries_in<'a>(index: &IndexName, words: impl IntoIterator<Item = &'a WordRule>) -> Vec<&'a Entry> {
+    words.into_iter().filter(|word| word.index == *index).map(|word| &word.entry).collect()
+}
+
+/// Those that Endcap may remove from the server.
+fn owned_words<'a>(snapshot: &'a Snapshot, draft: &'a Draft, index: &IndexName) -> Vec<&'a Entry> {
+    let written = snapshot.claims.iter().flat_map(|claim| &claim.set.words).chain(&snapshot.record.set.words);
+    entries_in(index, written.chain(&draft.adopted_words))
 }
 
 fn owner<'a>(snapshot: &'a Snapshot, draft: &'a Draft, uid: &Uid) -> Option<&'a RuleId> {

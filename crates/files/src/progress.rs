@@ -20,6 +20,11 @@ impl Progress {
         self.done.fetch_add(by, Relaxed);
     }
 
+    pub fn set_share(&self, share: f64) {
+        self.total.store(1000, Relaxed);
+        self.done.store((share * 1000.0) as u64, Relaxed);
+    }
+
     /// From 0 to 1.
     pub fn share(&self) -> f64 {
         (self.done.load(Relaxed) as f64 / self.total.load(Relaxed).max(1) as f64).min(1.0)

@@ -74,6 +74,12 @@ impl Client {
         self.fetch_page(index, &json!({"limit": 1000, "filter": filter})).await
     }
 
+    /// One field of one document.
+    pub async fn glance(&self, index: &IndexName, id: &str, field: &str) -> Result<Option<String>, Error> {
+        let documents = self.fetch_page(index, &json!({"ids": [id], "fields": [field]})).await?;
+        Ok(documents.first().and_then(|document| document.text(field)))
+    }
+
     /// Some fields of every document.
     pub async fn outline(&self, index: &IndexName, fields: &[&str]) -> Result<Vec<Document>, Error> {
         self.fetch_page(index, &json!({"limit": 1_000_000, "fields": fields})).await

@@ -1,14 +1,12 @@
 use std::collections::BTreeMap;
 
-use endcap_rules::engine::Language;
-use endcap_rules::model::IndexName;
+use endcap_rules::model::{IndexName, Lexicon};
 use reqwest::Method;
-use serde::de::IgnoredAny;
-use serde::{Deserialize, Serialize};
-use serde_json::json;
+use serde::Deserialize;
+use serde_json::{Value, json};
 
 use crate::client::{Listing, send};
-use crate::{Client, Error};
+use crate::{Client, Error, Settings, SettingsPatch};
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -21,136 +19,26 @@ pub struct Index {
     pub created_at: String,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
-pub struct Settings {
-    #[serde(flatten)]
-    pub language: Language,
-    pub displayed_attributes: Vec<String>,
-    pub searchable_attributes: Vec<String>,
-    pub sortable_attributes: Vec<String>,
-    pub synonyms: BTreeMap<String, Vec<String>>,
-    pub distinct_attribute: Option<String>,
-    filterable_attributes: Vec<Filterable>,
-    pagination: Option<Pagination>,
-    localized_attributes: Option<Vec<Localized>>,
-    embedders: Option<BTreeMap<String, IgnoredAny>>,
-}
-
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(untagged)]
-enum Filterable {
-    Name(String),
-    #[serde(rename_all = "camelCase")]
-    Patterns {
-        attribute_patterns: Vec<String>,
-        #[serde(default)]
-        features: serde_json::Value,
-    },
-}
-
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Pagination {
-    max_total_hits: usize,
-}
-
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-struct Localized {
-    locales: Vec<String>,
-}
-
-/// The settings that Endcap gives its own indexes.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub struct SettingsPatch {
-    pub displayed_attributes: Vec<String>,
-    pub searchable_attributes: Vec<String>,
-    pub filterable_attributes: Vec<String>,
-    #[serde(flatten)]
-    pub language: Language,
-}
-
-impl SettingsPatch {
-    /// A search key then sees only ids. The documents API still gives whole documents, and refuses that key.
-    pub fn private() -> Self {
-        Self {
-            displayed_attributes: vec!["id".into()],
-            searchable_attributes: vec!["id".into()],
-            filterable_attributes: Vec::new(),
-            language: Language::default(),
-        }
-    }
-}
-
-impl Settings {
-    pub fn with_filterable(fields: &[&str]) -> Self {
-        Self {
-            filterable_attributes: fields.iter().map(|field| Filterable::Name((*field).into())).collect(),
-            ..Self::default()
-        }
-    }
-
-    /// Whether a filter can test the field for equality. The first entry that covers it decides.
-    pub fn can_filter(&self, field: &str) -> bool {
-        let verdict = |entry: &Filterable| match entry {
-            Filterable::Name(name) => covers(name, field).then_some(true),
-            Filterable::Patterns { attribute_patterns, features } => attribute_patterns
-                .iter()
-                .any(|pattern| fits(pattern, field))
-                .then(|| features["filter"]["equality"] != false),
-        };
-        self.filterable_attributes.iter().find_map(verdict).unwrap_or(false)
-    }
-
-    /// Whether a search's hits carry the field.
-    pub fn displays(&self, field: &str) -> bool {
-        self.displayed_attributes.is_empty()
-            || self.displayed_attributes.iter().any(|name| name == "*" || covers(name, field))
-    }
-
-    pub fn max_total_hits(&self) -> usize {
-        self.pagination.as_ref().map_or(1000, |pagination| pagination.max_total_hits)
-    }
-
-    pub fn has_embedder(&self) -> bool {
-        self.embedders.as_ref().is_some_and(|embedders| !embedders.is_empty())
-    }
-
-    /// German and Swedish searches are split or folded differently once an index names the language.
-    pub fn has_special_locale(&self) -> bool {
-        let locales = self.localized_attributes.iter().flatten().flat_map(|rule| &rule.locales);
-        locales.into_iter().any(|locale| matches!(locale.as_str(), "deu" | "de" | "swe" | "sv"))
-    }
-
-    pub fn has(&self, patch: &SettingsPatch) -> bool {
-        (&self.displayed_attributes, &self.searchable_attributes, &self.language)
-            == (&patch.displayed_attributes, &patch.searchable_attributes, &patch.language)
-            && self.filterable_attributes.iter().cloned().eq(patch
-                .filterable_attributes
-                .iter()
-                .cloned()
-                .map(Filterable::Name))
-    }
-}
-
-fn covers(name: &str, field: &str) -> bool {
-    field.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-}
-
-fn fits(pattern: &str, field: &str) -> bool {
-    let core = pattern.trim_matches('*');
-    match (pattern.starts_with('*'), pattern.ends_with('*')) {
-        (true, true) => field.contains(core),
-        (true, false) => field.ends_with(core),
-        (false, true) => field.starts_with(core),
-        (false, false) => field == core,
-    }
-}
-
 impl Client {
     pub async fn indexes(&self) -> Result<Vec<Index>, Error> {
-        Ok(send::<Listing<Index>>(self.request_with(Method::GET, &["indexes"], Some("limit=100000")))
+        self.list_indexes().await
+    }
+
+    /// For each index, a text that changes when its documents or settings do.
+    pub async fn index_stamps(&self) -> Result<BTreeMap<IndexName, (Index, String)>, Error> {
+        #[derive(Deserialize)]
+        struct Stamped {
+            #[serde(flatten)]
+            index: Index,
+            #[serde(default, rename = "updatedAt")]
+            stamp: String,
+        }
+        let all: Vec<Stamped> = self.list_indexes().await?;
+        Ok(all.into_iter().map(|Stamped { index, stamp }| (index.uid.clone(), (index, stamp))).collect())
+    }
+
+    async fn list_indexes<T: serde::de::DeserializeOwned>(&self) -> Result<Vec<T>, Error> {
+        Ok(send::<Listing<T>>(self.request_with(Method::GET, &["indexes"], Some("limit=100000")))
             .await?
             .results)
     }
@@ -172,5 +60,47 @@ impl Client {
 
     pub async fn update_settings(&self, index: &IndexName, patch: &SettingsPatch) -> Result<(), Error> {
         self.run(self.request(Method::PATCH, &["indexes", index.as_str(), "settings"]).json(patch)).await
+    }
+
+    /// Sends only the settings that differ. `on_progress` hears how far the server is, from 0 to 1.
+    pub async fn update_lexicon(
+        &self,
+        index: &IndexName,
+        held: &Lexicon,
+        wanted: &Lexicon,
+        on_progress: &(dyn Fn(f64) + Sync),
+    ) -> Result<(), Error> {
+        let mut patch = json!({});
+        if held.synonyms != wanted.synonyms {
+            patch["synonyms"] = json!(wanted.synonyms);
+        }
+        if held.stop_words != wanted.stop_words {
+            patch["stopWords"] = json!(wanted.stop_words);
+        }
+        if held.exact_words != wanted.exact_words {
+            patch["typoTolerance"]["disableOnWords"] = json!(wanted.exact_words);
+        }
+        if held.exact_fields != wanted.exact_fields {
+            patch["typoTolerance"]["disableOnAttributes"] = json!(wanted.exact_fields);
+        }
+        if held.typo_lengths != wanted.typo_lengths {
+            let (one, two) = wanted.typo_lengths;
+            patch["typoTolerance"]["minWordSizeForTypos"] = json!({"oneTypo": one, "twoTypos": two});
+        }
+        self.run_watched(
+            self.request(Method::PATCH, &["indexes", index.as_str(), "settings"]).json(&patch),
+            Some(on_progress),
+        )
+        .await
+    }
+
+    /// Every other filterable attribute stays as it is.
+    pub async fn make_filterable(&self, index: &IndexName, field: &str) -> Result<(), Error> {
+        let route = ["indexes", index.as_str(), "settings", "filterable-attributes"];
+        let mut all =
+            send::<Option<Vec<Value>>>(self.request(Method::GET, &route)).await?.unwrap_or_default();
+        // The first entry that covers a field decides.
+        all.insert(0, field.into());
+        self.run(self.request(Method::PUT, &route).json(&all)).await
     }
 }

@@ -5,11 +5,13 @@ mod address;
 mod client;
 mod dialect;
 mod documents;
+mod embedder;
 mod error;
 mod indexes;
 mod logs;
 mod rules;
 mod search;
+mod settings;
 mod tasks;
 mod version;
 
@@ -18,11 +20,13 @@ pub use address::{Address, AddressError};
 pub use client::{ApiKey, Client};
 pub use dialect::{Dialect, read_rule};
 pub use documents::Document;
+pub use embedder::Embedder;
 pub use error::Error;
-pub use indexes::{Index, Settings, SettingsPatch};
+pub use indexes::Index;
 pub use logs::LogStream;
 pub use rules::Features;
-pub use search::{FacetCounts, Hit, SearchReply, SearchRequest};
+pub use search::{FacetCounts, Hit, Hybrid, SearchReply, SearchRequest};
+pub use settings::{Settings, SettingsPatch, covers};
 pub use version::Version;
 
 #[cfg(test)]

@@ -67,7 +67,7 @@ impl Client {
     async fn write_all(&self, requests: Vec<RequestBuilder>) -> Result<(), Error> {
         let tasks: Vec<_> = stream::iter(requests).map(write).buffered(WRITES_AT_ONCE).try_collect().await?;
         for uid in tasks.into_iter().flatten() {
-            self.wait(uid).await?;
+            self.wait(uid, None).await?;
         }
         Ok(())
     }

@@ -18,8 +18,10 @@ pub(crate) struct Enqueued {
 }
 
 #[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
 struct Task {
     status: Status,
+    batch_uid: Option<u64>,
     error: Option<ErrorBody>,
 }
 
@@ -69,10 +71,22 @@ impl Client {
 
     /// Sends a write and waits until it has been carried out.
     pub(crate) async fn run(&self, request: RequestBuilder) -> Result<(), Error> {
-        self.wait(send::<Enqueued>(request).await?.task_uid).await
+        self.run_watched(request, None).await
     }
 
-    pub(crate) async fn wait(&self, uid: u64) -> Result<(), Error> {
+    pub(crate) async fn run_watched(
+        &self,
+        request: RequestBuilder,
+        on_progress: Option<&(dyn Fn(f64) + Sync)>,
+    ) -> Result<(), Error> {
+        self.wait(send::<Enqueued>(request).await?.task_uid, on_progress).await
+    }
+
+    pub(crate) async fn wait(
+        &self,
+        uid: u64,
+        on_progress: Option<&(dyn Fn(f64) + Sync)>,
+    ) -> Result<(), Error> {
         let began = Instant::now();
         while began.elapsed() < PATIENCE {
             let task: Task = send(self.request(Method::GET, &["tasks", &uid.to_string()])).await?;
@@ -87,6 +101,17 @@ impl Client {
                     return Err(Error::TaskFailed { uid, code, message });
                 }
                 Status::Enqueued | Status::Processing => {
+                    if let Some((tell, batch)) = on_progress.zip(task.batch_uid) {
+                        // Progress is a courtesy, and the wait goes on without it.
+                        let batch = send::<serde_json::Value>(
+                            self.request(Method::GET, &["batches", &batch.to_string()]),
+                        )
+                        .await;
+                        batch
+                            .ok()
+                            .and_then(|batch| batch["progress"]["percentage"].as_f64())
+                            .inspect(|percent| tell(percent / 100.0));
+                    }
                     let pause =
                         (began.elapsed() / 8).clamp(Duration::from_millis(10), Duration::from_secs(1));
                     tokio::time::sleep(pause).await;

@@ -5,6 +5,7 @@
 pub mod deliver;
 pub mod edit;
 pub mod engine;
+pub mod gateway;
 pub mod model;
 pub mod review;
 pub mod wording;

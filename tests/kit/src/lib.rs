@@ -1,7 +1,11 @@
 //! What Endcap's tests share: recordings, a server that replays them, and real servers.
 
+pub mod bench;
 pub mod cutter;
+pub mod embedder;
+pub mod faulty;
 pub mod recordings;
+pub mod redis;
 pub mod replay;
 pub mod server;
 pub mod suite;
@@ -9,13 +13,30 @@ pub mod suite;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 const PATIENCE: Duration = Duration::from_secs(45);
 
 /// A path within the checkout.
 pub fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
+}
+
+pub fn on_path(program: &str) -> Option<PathBuf> {
+    std::env::split_paths(&std::env::var_os("PATH")?)
+        .map(|folder| folder.join(program))
+        .find(|path| path.exists())
+}
+
+/// Runs a script of `tests/js`, and returns the JSON that it prints.
+pub async fn node(script: &str, arguments: &[&str]) -> Result<serde_json::Value> {
+    let mut command = std::process::Command::new("node");
+    command.arg(in_repository("tests/js").join(script)).args(arguments);
+    let output = tokio::task::spawn_blocking(move || command.output())
+        .await?
+        .context("running node, which scripts/test installs")?;
+    anyhow::ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    Ok(serde_json::from_slice(&output.stdout)?)
 }
 
 /// A loopback port that was free a moment ago.

@@ -1,5 +1,7 @@
 //! Real Meilisearch servers, started on loopback for one test.
 
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+use hmac::{Hmac, Mac};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -55,7 +57,8 @@ pub struct Server {
     pub url: String,
     pub binary: Binary,
     http: reqwest::Client,
-    _process: Process,
+    command: Command,
+    process: Option<Process>,
     folder: TempDir,
 }
 
@@ -68,21 +71,48 @@ impl Server {
     /// What the server logs with these arguments is in `log_file`.
     pub async fn start_with(binary: &Binary, arguments: &[&str]) -> Result<Self> {
         let (folder, address) = (tempfile::tempdir()?, format!("127.0.0.1:{}", crate::free_port()));
-        let child = Command::new(&binary.path)
+        let mut command = Command::new(&binary.path);
+        command
             .args(["--no-analytics", "--master-key", MASTER_KEY, "--http-addr", &address])
+            // For the embedder that a test serves.
+            .args(["--experimental-allowed-ip-networks", "127.0.0.1/32"])
             .args(arguments)
             .current_dir(folder.path())
             .stdout(Stdio::null())
-            .stderr(std::fs::File::create(folder.path().join("log"))?)
-            .spawn()?;
+            .stderr(std::fs::File::create(folder.path().join("log"))?);
         let (url, http) = (format!("http://{address}"), reqwest::Client::builder().no_proxy().build()?);
-        let server = Self { url, binary: binary.clone(), http, _process: Process(child), folder };
+        let mut server = Self { url, binary: binary.clone(), http, command, process: None, folder };
+        server.revive().await.map(|()| server)
+    }
+
+    pub fn kill(&mut self) {
+        self.process = None;
+    }
+
+    /// With the same address and data.
+    pub async fn revive(&mut self) -> Result<()> {
+        self.process = Some(Process(self.command.spawn()?));
         let began = Instant::now();
-        while server.get("/health").await.is_err() {
-            ensure!(began.elapsed() < PATIENCE, "Meilisearch {} did not start", binary.version);
+        while self.get("/health").await.is_err() {
+            ensure!(began.elapsed() < PATIENCE, "Meilisearch {} did not start", self.binary.version);
             tokio::time::sleep(Duration::from_millis(50)).await;
         }
-        Ok(server)
+        Ok(())
+    }
+
+    /// The shop with places along a line and an embedder, and a second index, `blog`.
+    pub async fn with_every_mode(binary: &Binary) -> Result<Self> {
+        let (server, mut settings) =
+            (Self::with_shop(binary).await?, crate::recordings::shop()["settings"].clone());
+        for list in ["filterableAttributes", "sortableAttributes"] {
+            settings[list].as_array_mut().context("no list")?.push("_geo".into());
+        }
+        server.send("PATCH", "/indexes/shop/settings", settings).await?;
+        let places = (0..40).map(|n| json!({"id": format!("p{n}"), "_geo": {"lat": 48.0 + f64::from(n * 7 % 40) * 0.0171, "lng": 2.01}}));
+        server.send("PUT", "/indexes/shop/documents", places.collect()).await?;
+        crate::embedder::embed(&server, "shop").await?;
+        let posts = json!([{"slug": "s1", "title": "Caring for shoes"}, {"slug": "s2", "title": "Shoes of the year"}]);
+        server.load("blog", "slug", &json!({}), &posts).await.map(|()| server)
     }
 
     /// A server with rules on, and the recorded catalogue as the index `shop`.
@@ -156,6 +186,19 @@ impl Server {
         Ok(key["key"].as_str().context("no key")?.to_owned())
     }
 
+    /// The same rules give the same token.
+    pub async fn tenant_token(&self, search_rules: Value) -> Result<String> {
+        let keys = self.get("/keys").await?;
+        let parent = keys["results"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .find(|key| key["actions"] == json!(["search"]))
+            .context("no search key")?;
+        let text = |name: &str| parent[name].as_str().unwrap_or_default();
+        Ok(tenant_token(text("uid"), text("key"), json!({"searchRules": search_rules})))
+    }
+
     /// Searches as a storefront would.
     pub async fn search(&self, index: &str, body: Value) -> Result<Value> {
         self.send("POST", &format!("/indexes/{index}/search"), body).await
@@ -186,4 +229,16 @@ pub fn hit_ids(reply: &Value, primary_key: &str) -> Vec<String> {
     let pointer = format!("/{}", primary_key.replace('.', "/"));
     let text = |id: &Value| id.as_str().map_or_else(|| id.to_string(), Into::into);
     reply["hits"].as_array().into_iter().flatten().filter_map(|hit| hit.pointer(&pointer)).map(text).collect()
+}
+
+pub fn tenant_token(key_uid: &str, key: &str, mut claims: Value) -> String {
+    claims["apiKeyUid"] = key_uid.into();
+    let signed = [json!({"alg": "HS256", "typ": "JWT"}), claims]
+        .map(|part| BASE64_URL_SAFE_NO_PAD.encode(part.to_string()))
+        .join(".");
+    let signature = Hmac::<sha2::Sha256>::new_from_slice(key.as_bytes())
+        .expect("any length")
+        .chain_update(&signed)
+        .finalize();
+    format!("{signed}.{}", BASE64_URL_SAFE_NO_PAD.encode(signature.into_bytes()))
 }

@@ -1,17 +1,28 @@
 //! Endcap's claims about Meilisearch, put to real servers.
 
+mod gateway;
+mod gateway_fleet;
+mod gateway_pages;
 mod honesty;
 mod listening;
+mod modes;
 mod publishing;
 mod random;
 mod storefront;
 mod team;
+mod words;
 
 use endcap_testkit::suite::Suite;
 
 pub fn register(suite: &mut Suite) {
     random::register(suite);
+    gateway::register(suite);
+    gateway_fleet::register(suite);
+    gateway_pages::register(suite);
     honesty::register(suite);
+    modes::register(suite);
+    words::register(suite);
+
     listening::register(suite);
     publishing::register(suite);
     storefront::register(suite);

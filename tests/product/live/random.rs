@@ -199,7 +199,7 @@ fn random_search(shop: &Shop, rng: &mut Rng) -> Value {
     search
 }
 
-fn preview(cli: &Cli, search: &Value) -> Result<Value> {
+pub fn preview(cli: &Cli, search: &Value) -> Result<Value> {
     let (offset, limit) = (search["offset"].to_string(), search["limit"].to_string());
     let mut arguments = vec!["--offset", &offset, "--limit", &limit];
     arguments.extend(search["filter"].as_str().into_iter().flat_map(|filter| ["--filter", filter]));

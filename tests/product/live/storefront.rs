@@ -1,11 +1,9 @@
 //! The snippet, run with the official npm client and a search key, must show what the preview showed.
 
-use std::process::Command;
-
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 use endcap_testkit::server::{Binary, Server, hit_ids};
 use endcap_testkit::suite::Suite;
-use endcap_testkit::{in_repository, register};
+use endcap_testkit::{node, register};
 use serde_json::{Value, json};
 
 use crate::support::{Cli, pin, rule};
@@ -14,14 +12,8 @@ pub fn register(suite: &mut Suite) {
     register!(suite; ; live: the_snippet_shows_what_the_preview_showed);
 }
 
-fn run_snippet(server: &Server, key: &str, visits: Value) -> Result<Vec<Value>> {
-    let output = Command::new("node")
-        .arg(in_repository("tests/js/storefront.js"))
-        .args([&server.url, key, &visits.to_string()])
-        .output();
-    let output = output.context("running node, which scripts/test installs")?;
-    ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    Ok(serde_json::from_slice(&output.stdout)?)
+async fn run_snippet(server: &Server, key: &str, visits: Value) -> Result<Vec<Value>> {
+    Ok(serde_json::from_value(node("storefront.js", &[&server.url, key, &visits.to_string()]).await?)?)
 }
 
 async fn the_snippet_shows_what_the_preview_showed(binary: Binary) -> Result<()> {
@@ -63,7 +55,7 @@ async fn the_snippet_shows_what_the_preview_showed(binary: Binary) -> Result<()>
         ("cartridge", json!([]), Value::Null),
     ];
     let visits: Value = cases.iter().map(|case| json!([{"indexUid": "shop", "q": case.0}])).collect();
-    let unpublished = run_snippet(&server, &key, visits.clone())?;
+    let unpublished = run_snippet(&server, &key, visits.clone()).await?;
     assert!(unpublished[0]["banners"] == json!([]) && !hit_ids(&unpublished[0]["products"], "id").is_empty());
 
     let previews = cases.iter().map(|case| cli.preview(case.0, &[])).collect::<Result<Vec<_>>>()?;
@@ -72,7 +64,7 @@ async fn the_snippet_shows_what_the_preview_showed(binary: Binary) -> Result<()>
         answer["banners"].as_array().unwrap().iter().map(|banner| banner[name].clone()).collect::<Value>()
     };
     for (((query, titles, redirect), preview), real) in
-        cases.iter().zip(&previews).zip(run_snippet(&server, &key, visits)?)
+        cases.iter().zip(&previews).zip(run_snippet(&server, &key, visits).await?)
     {
         assert_eq!(
             (&field(&real, "title"), &real["redirect"], &preview["redirect"]),
@@ -87,7 +79,7 @@ async fn the_snippet_shows_what_the_preview_showed(binary: Binary) -> Result<()>
     }
     if has_categories {
         let visit = json!([[{"indexUid": "shop", "q": "mug", "filter": "category = Kitchen"}, {"category": ["kitchen"]}]]);
-        assert_eq!(field(&run_snippet(&server, &key, visit)?[0], "title"), json!(["Cook"]));
+        assert_eq!(field(&run_snippet(&server, &key, visit).await?[0], "title"), json!(["Cook"]));
         assert_eq!(
             field(&cli.preview("mug", &["--filter", "category = Kitchen"])?, "title"),
             json!(["Cook"])

@@ -2,7 +2,7 @@ use std::process::{Command, Output};
 
 use anyhow::{Result, ensure};
 use endcap_testkit::server::{MASTER_KEY, Server};
-use serde_json::Value;
+use serde_json::{Value, json};
 use tempfile::TempDir;
 
 /// The real `endcap-cli`, in a folder of its own.
@@ -11,6 +11,7 @@ pub struct Cli {
     pub url: String,
     pub key: String,
     pub index: String,
+    pub delivery: Option<&'static str>,
 }
 
 impl Cli {
@@ -20,6 +21,7 @@ impl Cli {
             url: url.into(),
             key: MASTER_KEY.into(),
             index: "shop".into(),
+            delivery: None,
         })
     }
 
@@ -33,7 +35,14 @@ impl Cli {
 
     /// Sets what the commands below take as their rule file.
     pub fn set_rules(&self, rules: &Value) -> Result<()> {
-        self.write("rules.json", super::rule_file(rules.clone()).to_string())
+        self.set_file(json!({"rules": rules}))
+    }
+
+    /// The same, with any of the file's lists.
+    pub fn set_file(&self, mut lists: Value) -> Result<()> {
+        let mut file = super::rule_file(json!([]));
+        lists.as_object_mut().into_iter().flatten().for_each(|(name, list)| file[name] = list.take());
+        self.write("rules.json", file.to_string())
     }
 
     pub fn command(&self, arguments: &[&str]) -> Command {
@@ -64,12 +73,22 @@ impl Cli {
     }
 
     pub fn with_rules<'a>(&'a self, command: &'a str, more: &[&'a str]) -> Vec<&'a str> {
-        [&[command, "--url", &self.url, "--index", &self.index, "--rules", "rules.json", "--json"], more]
-            .concat()
+        let delivery: Vec<_> =
+            self.delivery.into_iter().flat_map(|delivery| ["--delivery", delivery]).collect();
+        [
+            &[command, "--url", &self.url, "--index", &self.index, "--rules", "rules.json", "--json"],
+            &delivery[..],
+            more,
+        ]
+        .concat()
     }
 
     pub fn preview(&self, query: &str, more: &[&str]) -> Result<Value> {
         self.json(&self.with_rules("preview", &[&["--query", query], more].concat()))
+    }
+
+    pub fn publish_via(&self, delivery: &str) -> Result<Value> {
+        self.json(&self.with_rules("publish", &["--yes", "--delivery", delivery]))
     }
 
     pub fn publish(&self) -> Result<Value> {

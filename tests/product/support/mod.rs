@@ -1,8 +1,10 @@
 mod cli;
 mod desk;
+mod gateway;
 
 pub use cli::Cli;
 pub use desk::Desk;
+pub use gateway::Gateway;
 use serde_json::{Value, json};
 
 pub fn rule_file(rules: Value) -> Value {

@@ -1,5 +1,6 @@
 //! One folder for each screen or dialog.
 
+mod ads;
 mod calendar;
 mod editor;
 mod frame;
@@ -11,6 +12,7 @@ mod rules;
 mod searches;
 mod setup;
 mod transfer;
+mod words;
 
 pub use frame::Frame;
 pub use home::Home;

@@ -10,6 +10,9 @@ pub fn Chips(
     on_add: impl Fn(Vec<String>) + Copy + 'static,
     on_remove: impl Fn(usize) + Copy + Send + 'static,
     #[prop(optional, into)] on_pick: Option<Callback<String>>,
+    /// For texts in which a comma means something.
+    #[prop(optional, into)]
+    keeps_commas: Signal<bool>,
 ) -> impl IntoView {
     let typed = RwSignal::new(String::new());
     let commit = move || {
@@ -17,7 +20,11 @@ pub fn Chips(
         let Some(text) = typed.try_get_untracked() else { return };
         typed.set(String::new());
         let mut new: Vec<String> = Vec::new();
-        for part in text.split(',').map(str::trim).filter(|part| !part.is_empty()) {
+        for part in text
+            .split(|c| c == ',' && !keeps_commas.get_untracked())
+            .map(str::trim)
+            .filter(|part| !part.is_empty())
+        {
             if !items.read_untracked().iter().chain(&new).any(|item| item == part) {
                 new.push(part.into());
             }
@@ -49,7 +56,7 @@ pub fn Chips(
                 bind:value=typed
                 on:blur=move |_| commit()
                 on:keydown=move |event| {
-                    if matches!(event.key().as_str(), "Enter" | ",") && !event.is_composing() {
+                    if (event.key() == "Enter" || event.key() == "," && !keeps_commas.get_untracked()) && !event.is_composing() {
                         event.prevent_default();
                         commit();
                     }

@@ -224,7 +224,7 @@ impl Counter<'_> {
         *skipped = skipped.saturating_add(count);
     }
 
-    fn count(&mut self, Search { text, index, day, mut totals }: Search) {
+    fn count(&mut self, Search { text, index, day, mut totals, .. }: Search) {
         let (query, kept_on) = (crate::tidy(&text), day.unwrap_or(self.days.today));
         match () {
             () if totals.searches == 0 => return,

@@ -259,6 +259,6 @@ impl RowReader {
             timed: millis.map_or(0, |_| searches),
             micros: (millis.unwrap_or(0.0) * 1000.0 * searches as f64).round() as u64,
         };
-        Ok((Search { text: text.into(), index: None, day: None, totals }, when))
+        Ok((Search { text: text.into(), index: None, day: None, totals, rules: None }, when))
     }
 }

@@ -170,6 +170,7 @@ fn a_growing_part_is_counted_once_and_an_unheard_day_is_a_gap() {
         let (from, totals) =
             (day(1).and_hms_opt(9, 0, 0).unwrap().and_utc(), Totals { searches, ..Totals::default() });
         Part {
+            traffic: Default::default(),
             id: "a".into(),
             from,
             to: from + TimeDelta::minutes(minutes),

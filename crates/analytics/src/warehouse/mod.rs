@@ -1,5 +1,6 @@
 //! One shop's totals, in a SQLite file of their own.
 
+mod activity;
 mod import;
 mod parts;
 mod report;
@@ -17,7 +18,7 @@ use rusqlite::{Connection, Transaction, TransactionBehavior, params};
 use crate::Tally;
 
 /// Never edit one that has been released.
-const MIGRATIONS: &[&str] = &[include_str!("0001_start.sql")];
+const MIGRATIONS: &[&str] = &[include_str!("0001_start.sql"), include_str!("0002_gateway.sql")];
 
 pub struct Warehouse(Connection);
 
@@ -141,6 +142,7 @@ fn delete_where(transaction: &Transaction, condition: &str, value: i64) -> rusql
         lower,
         format!("DELETE FROM counts WHERE {condition}"),
         format!("DELETE FROM days WHERE {condition}"),
+        format!("DELETE FROM activity WHERE {condition}"),
     ] {
         transaction.execute(&sql, [value])?;
     }

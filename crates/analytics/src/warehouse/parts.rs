@@ -26,7 +26,7 @@ impl Warehouse {
                 .query_row("SELECT id FROM sources WHERE kind = 'stream'", [], |row| row.get(0).map(SourceId))
                 .optional()?;
             let source =
-                known.map_or_else(|| new_source(transaction, SourceKind::Stream, "The server's log"), Ok)?;
+                known.map_or_else(|| new_source(transaction, SourceKind::Stream, "Live searches"), Ok)?;
             let mut tally = Tally::default();
             for part in parts {
                 let earlier =
@@ -56,6 +56,13 @@ impl Warehouse {
                         tally.add(crate::tidy(query), day, index.clone(), gain(now, &before));
                     }
                 }
+                super::activity::add(
+                    transaction,
+                    source,
+                    day,
+                    part,
+                    earlier.as_ref().map(|(_, earlier)| earlier),
+                )?;
                 let row = params![
                     part.id,
                     number(day),

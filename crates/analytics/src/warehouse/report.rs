@@ -41,7 +41,11 @@ impl Warehouse {
         rising.sort_by_key(|row| std::cmp::Reverse(row.searches - row.searches_before));
         rising.truncate(LISTED);
         popular.truncate(LISTED);
+        let (gateway, rules) = self.activity(period, view.index)?;
         Ok(Report {
+            gateway,
+            rules,
+            gateway_before: self.activity(period.before(), view.index)?.0,
             undated: totals.searches.saturating_sub(
                 trend.days.iter().filter_map(|day| day.totals).map(|totals| totals.searches).sum(),
             ),

@@ -1,5 +1,6 @@
 //! Saved connections and their keys.
 
+mod keys;
 mod readiness;
 
 use std::collections::HashMap;
@@ -9,6 +10,7 @@ use endcap_api::{
     Check, ConnectionForm, ConnectionId, Consent, Error, ErrorCode, Readiness, Result, Topic, Verdict,
 };
 use endcap_meili::{Address, ApiKey, Client};
+pub(crate) use keys::{key_checks, make_keys_filterable, unfilterable_key};
 pub(crate) use readiness::diagnose;
 
 use crate::desktop::{Keychain, blocking};

@@ -1,7 +1,10 @@
 //! Whether Endcap can work with a server, in plain words. It writes nothing without consent.
 
+use super::{key_checks, make_keys_filterable, unfilterable_key};
+use crate::record::Record;
 use endcap_api::{Check, Consent, Topic, Verdict};
 use endcap_meili::{Address, ApiKey, Client, Error, Permission};
+use endcap_rules::model::{RuleSet, Via};
 use futures_util::future::try_join_all;
 
 use crate::shop::{in_plain_words, too_old};
@@ -74,7 +77,33 @@ impl Checks {
             Err(error) => return Err(failed(Topic::Version)(error)),
         }
         self.permissions(&client, key.is_some()).await?;
-        self.rules(&client, consents).await
+        // A record that cannot be read is reported on opening the shop.
+        match Record::load(&client).await.map(|record| record.set) {
+            Ok(set) if set.via == Via::Gateway => self.gateway(&client, &set, consents).await,
+            _ => self.rules(&client, consents).await,
+        }
+    }
+
+    async fn gateway(&mut self, client: &Client, set: &RuleSet, consents: &[Consent]) -> Result<(), Check> {
+        let failed = |error: endcap_api::Error| blocked(Topic::Gateway, error.message);
+        if consents.contains(&Consent::MakeKeysFilterable) {
+            make_keys_filterable(client, &set.indexes()).await.map_err(failed)?;
+        }
+        for check in key_checks(client, &set.indexes())
+            .await
+            .map_err(failed)?
+            .iter()
+            .filter(|check| !check.is_filterable)
+        {
+            let text = unfilterable_key(&check.index, &check.key);
+            self.0.push(Check {
+                topic: Topic::Gateway,
+                verdict: Verdict::Warning,
+                text,
+                offer: Some(Consent::MakeKeysFilterable),
+            });
+        }
+        Ok(())
     }
 
     async fn permissions(&mut self, client: &Client, has_key: bool) -> Result<(), Check> {

@@ -1,5 +1,6 @@
 //! The console without a window: a rule file stands where the draft would.
 
+mod gateway;
 mod rule_file;
 mod searches;
 
@@ -7,18 +8,19 @@ use chrono::{DateTime, Utc};
 use chrono_tz::Tz;
 use endcap_api::{Comparison, Error, ErrorCode, ExportFormat, Plan, Result, Revision, Signature, Step};
 use endcap_meili::{Address, ApiKey, Client};
-use endcap_rules::model::IndexName;
-pub use rule_file::{RuleFile, RuleSource};
+use endcap_rules::model::{IndexName, Via};
+pub use rule_file::{RuleFile, RuleSource, refusal};
 
 use crate::draft::Draft;
-use crate::preview::{self, Depth, Question};
+use crate::preview::{self, Depth, Question, Source};
 use crate::record::Record;
 use crate::review::Context;
-pub use crate::searches::{Collecting, RETENTION_DAYS};
+pub use crate::searches::{Collecting, Ledger, RETENTION_DAYS};
 use crate::shop::{Shop, in_plain_words};
 use crate::snapshot::Snapshot;
 use crate::stage::Stage;
 use crate::{connect, publish, transfer};
+pub use gateway::KnownIndexes;
 pub use searches::SearchReport;
 
 pub struct Search {
@@ -35,6 +37,8 @@ pub struct Server {
     address: Address,
     key: Option<ApiKey>,
     client: Client,
+    /// The delivery to work with, if not that of the published set.
+    pub via: Option<Via>,
 }
 
 /// A plan, and what carrying it out needs.
@@ -46,7 +50,12 @@ pub struct Prepared {
 impl Server {
     pub fn new(address: &str, key: Option<ApiKey>) -> Result<Self> {
         let address = Address::parse(address).map_err(|error| Error::bad_input(error.to_string()))?;
-        Ok(Self { client: Client::new(address.clone(), key.as_ref()).map_err(in_plain_words)?, address, key })
+        Ok(Self {
+            client: Client::new(address.clone(), key.as_ref()).map_err(in_plain_words)?,
+            address,
+            key,
+            via: None,
+        })
     }
 
     pub fn exposes_key(&self) -> bool {
@@ -71,9 +80,10 @@ impl Server {
         let Search { index, query, filter, sort, offset, limit, at } = search;
         let filter = filter.filter(|filter| !filter.trim().is_empty());
         let question =
-            Question { index, filter, sort, offset, limit, at, facets: Vec::new(), depth: Depth::Counts };
+            Question { index, filter, sort, offset, limit, at, depth: Depth::Counts, ..Question::default() };
         let (stage, context) = self.staged(file, Some(&question.index)).await?;
-        Ok(preview::compare(&self.client, &stage, &context, &question, &[&query]).await?.remove(0).comparison)
+        let source = Source::new(&self.client, Default::default());
+        Ok(preview::compare(&source, &stage, &context, &question, &[&query]).await?.remove(0).comparison)
     }
 
     pub async fn prepare(&self, file: &RuleFile) -> Result<Prepared> {
@@ -81,12 +91,29 @@ impl Server {
         Ok(Prepared { plan: publish::plan(&stage, &context, &[]), stage })
     }
 
-    pub async fn publish(&self, prepared: &Prepared, signature: &Signature) -> Result<()> {
-        publish::carry_out(&self.client, &prepared.stage, signature, None).await.map(drop)
+    pub async fn publish(
+        &self,
+        prepared: &Prepared,
+        signature: &Signature,
+        on_progress: &(dyn Fn(f64) + Sync),
+    ) -> Result<()> {
+        publish::carry_out(&self.client, &prepared.stage, signature, None, on_progress).await.map(drop)
+    }
+
+    /// For each index of the file.
+    pub async fn make_keys_filterable(&self, file: &RuleFile) -> Result<()> {
+        connect::make_keys_filterable(&self.client, &file.set.indexes()).await
     }
 
     pub async fn read(&self, source: &RuleSource) -> Result<RuleFile> {
-        source.read_for(Some(&self.client.about().await?.abilities))
+        let abilities = self.client.about().await?.abilities;
+        let via = match self.via {
+            Some(via) => via,
+            None => self.record().await?.set.via,
+        };
+        let mut file = source.read_for(Some(&abilities.via(via)))?;
+        file.set.via = via;
+        Ok(file)
     }
 
     /// Newest first.
@@ -112,11 +139,13 @@ impl Server {
             record.history.iter().rev().nth(usize::from(claims.is_empty())).map(|revision| revision.number);
         let number = number.or(previous).or((!claims.is_empty()).then_some(0));
         let number = number.ok_or_else(|| Error::bad_input("There is no earlier version to go back to."))?;
-        Ok((RuleFile::of(transfer::Imported::of(record.set_of(&self.client, number).await?)), number))
+        let mut set = record.set_of(&self.client, number).await?;
+        set.via = self.via.unwrap_or(if number == 0 { record.set.via } else { set.via });
+        Ok((RuleFile { set, remarks: Vec::new() }, number))
     }
 
     async fn record(&self) -> Result<Record> {
-        Ok(Snapshot::load(&self.client, &Default::default()).await?.record)
+        Record::load(&self.client).await
     }
 
     /// The published set as a file's text, and what the format could not hold.
@@ -127,6 +156,7 @@ impl Server {
 
     async fn staged(&self, file: &RuleFile, also: Option<&IndexName>) -> Result<(Stage, Context)> {
         let stage = Stage::load(&self.client, Draft::of(file.set.clone()), also).await?;
+        stage.snapshot.allows(file.set.via)?;
         let mut context = Context::new(file.zone(), Default::default());
         context.complete(&self.client, &stage).await?;
         Ok((stage, context))

@@ -5,7 +5,7 @@ use endcap_api::{Error, Fidelity, Result};
 use endcap_files::Input;
 use endcap_rules::engine::Abilities;
 use endcap_rules::model::{IndexName, RuleSet};
-use endcap_rules::review::flaws;
+use endcap_rules::review::{Code, Finding, flaws, other_faults};
 use endcap_rules::wording::listing;
 
 use crate::transfer::{self, Imported, Options};
@@ -20,7 +20,7 @@ pub struct RuleSource {
 
 /// A whole set of rules.
 pub struct RuleFile {
-    pub(super) set: RuleSet,
+    pub set: RuleSet,
     /// What was approximated or skipped, one line each.
     pub remarks: Vec<String>,
 }
@@ -78,14 +78,9 @@ impl RuleFile {
 
     /// Refuses a running rule that no server could deliver.
     pub fn sound(self) -> Result<Self> {
-        match self.set.rules.iter().filter(|rule| rule.enabled).flat_map(flaws).next() {
-            None => Ok(self),
-            Some(flaw) => {
-                let field = flaw.field.unwrap_or_default();
-                Err(Error::bad_input(format!("Rule “{}”, at {field}: {}", flaw.rules[0], flaw.message))
-                    .at(&field))
-            }
-        }
+        let of_others = other_faults(&self.set).into_iter().filter(|fault| fault.code != Code::Unsupported);
+        let flaw = self.set.rules.iter().filter(|rule| rule.enabled).flat_map(flaws).chain(of_others).next();
+        flaw.map_or(Ok(self), |flaw| Err(refusal(&flaw)))
     }
 
     pub fn to_json(&self) -> String {
@@ -96,4 +91,10 @@ impl RuleFile {
     pub(super) fn zone(&self) -> Tz {
         self.set.rules.iter().find_map(|rule| rule.when.window).map_or(Tz::UTC, |window| window.zone)
     }
+}
+
+pub fn refusal(fault: &Finding) -> Error {
+    let (rule, field) = (fault.rules.first(), fault.field.as_deref().unwrap_or_default());
+    let place = rule.map_or("At".into(), |id| format!("Rule “{id}”, at"));
+    Error::bad_input(format!("{place} {field}: {}", fault.message)).at(field)
 }

@@ -1,23 +1,22 @@
 //! What a search would show if the draft were published, worked out without writing to the server.
-//!
-//! The server cannot search with other rules than its own. So Endcap asks for the live results,
-//! takes out the pinned hits, and places the draft's pins in what is left. The same reckoning, run
-//! on the live rules, must give the server's real page. Where it does not, or where the server hides
-//! something that the draft needs, the comparison carries a caveat.
 
-mod caveats;
-mod counts;
-mod evidence;
-mod trial;
-mod verdict;
+mod direct;
+mod gateway;
+mod source;
+mod words;
+
+use std::collections::HashMap;
 
 use chrono::{DateTime, Utc};
-use endcap_api::{Comparison, Result};
-use endcap_rules::model::{IndexName, RuleId};
-use trial::Trial;
+use endcap_api::{Badge, Caveat, Comparison, Doubt, Near, Page, Placed, Result};
+use endcap_meili::{Document, Hybrid, SearchRequest};
+use endcap_rules::model::{IndexName, ProductId, RuleId, Via, number};
+use futures_util::future::try_join_all;
+use serde_json::Value;
+pub(crate) use source::{Answers, Source};
 
+use crate::cards;
 use crate::review::Context;
-use crate::shop::Shop;
 use crate::stage::Stage;
 
 /// Everything about a search but its text.
@@ -30,6 +29,11 @@ pub(crate) struct Question {
     pub limit: usize,
     pub at: Option<DateTime<Utc>>,
     pub facets: Vec<String>,
+    pub near: Option<Near>,
+    pub hybrid: Option<Hybrid>,
+    pub media: Option<Value>,
+    /// With weights, the open index first. Empty for a search of that alone.
+    pub federation: Vec<(IndexName, f64)>,
     pub depth: Depth,
 }
 
@@ -49,38 +53,131 @@ pub(crate) struct Outcome {
     pub foreseen: bool,
 }
 
-/// Whether the draft treats a search differently from the live rules. It takes no request to tell.
-pub(crate) fn difference(stage: &Stage, question: &Question, text: &str) -> Result<Difference> {
-    let trial = Trial::new(stage, question, text, Utc::now())?;
-    Ok(match () {
-        () if !trial.leaves_products_alone() || trial.live.shown != trial.draft.shown => Difference::Now,
-        () if trial.differs_on_some_date() => Difference::OnAnotherDate,
-        () => Difference::None,
-    })
-}
-
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Difference {
     None,
-    Now,
     OnAnotherDate,
+    Now,
 }
 
-/// One outcome for each query, from one multi-search.
+/// Whether the draft treats a search differently from the live rules. It takes no request to tell.
+pub(crate) fn difference(stage: &Stage, question: &Question, text: &str) -> Result<Difference> {
+    if words::matter(stage, &question.index, text) {
+        return Ok(Difference::Now);
+    }
+    let (on_server, at_gateway) =
+        (direct::difference(stage, question, text)?, gateway::difference(stage, question, text));
+    Ok(on_server.max(at_gateway))
+}
+
+/// One outcome for each query. Each side is worked out in the way of its own delivery.
 pub(crate) async fn compare(
-    shop: &dyn Shop,
+    source: &Source<'_>,
     stage: &Stage,
     context: &Context,
     question: &Question,
     queries: &[&str],
 ) -> Result<Vec<Outcome>> {
-    let now = Utc::now();
-    let trials =
-        queries.iter().map(|text| Trial::new(stage, question, text, now)).collect::<Result<Vec<_>>>()?;
-    let evidence = evidence::gather(shop, &trials, &context.look(&question.index)).await?;
-    Ok(trials
-        .iter()
-        .zip(&evidence)
-        .map(|(trial, evidence)| verdict::reach(trial, evidence, context))
-        .collect())
+    let outcomes = if stage.book.is_some() && stage.live.book.is_some() {
+        let blank = |text: &&str| Comparison {
+            query: (*text).into(),
+            offset: question.offset,
+            ..Comparison::default()
+        };
+        queries.iter().map(|text| Outcome { comparison: blank(text), foreseen: true }).collect()
+    } else {
+        direct::compare(source, stage, context, question, queries).await?
+    };
+    let finish = async |mut outcome: Outcome| {
+        gateway::replace_sides(source, stage, context, question, &mut outcome.comparison).await?;
+        words::estimate(source, stage, context, question, &mut outcome.comparison).await?;
+        outcome.comparison.caveats.splice(..0, left_out(stage, &question.index));
+        Ok(outcome)
+    };
+    try_join_all(outcomes.into_iter().map(finish)).await
+}
+
+fn left_out(stage: &Stage, index: &IndexName) -> Vec<Caveat> {
+    let (set, (_, delivery)) = (&stage.draft.set, stage.matching());
+    let mut faults: Vec<_> = delivery.faults.iter().collect();
+    faults.dedup_by_key(|fault| &fault.rules);
+    let of_rule = |fault: &endcap_rules::review::Finding| {
+        let rule =
+            set.get(&fault.rules[0]).filter(|rule| rule.index == *index && !rule.actions.is_empty())?;
+        Some(format!(
+            "{} cannot be published as it is, so it is left out. {}",
+            delivery.left_out(rule),
+            fault.message
+        ))
+    };
+    let has_ads = set.via == Via::Direct && set.ads.iter().any(|ad| ad.enabled && ad.index == *index);
+    // The review lists them all.
+    let texts = faults
+        .into_iter()
+        .filter_map(of_rule)
+        .take(5)
+        .chain(has_ads.then(|| "Ads need the gateway, so they are left out.".into()));
+    texts.map(|text| Caveat { doubt: Doubt::LeftOut, text }).collect()
+}
+
+impl Question {
+    /// The search as a storefront would send it, with only the fields that a card shows.
+    fn request(&self, text: &str, key: &str, context: &Context) -> SearchRequest {
+        let look = context.look(&self.index);
+        let fields = [
+            key,
+            &look.title,
+            &look.picture,
+            &look.price,
+            &look.stock,
+            if self.near.is_some() { "_geo" } else { "" },
+        ];
+        SearchRequest {
+            index_uid: self.index.clone(),
+            q: text.into(),
+            filter: self.filter.clone(),
+            sort: self.sort.clone(),
+            offset: self.offset,
+            limit: self.limit,
+            facets: self.facets.clone(),
+            attributes_to_retrieve: fields
+                .into_iter()
+                .filter(|field| !field.is_empty())
+                .map(Into::into)
+                .collect(),
+            hybrid: self.hybrid.clone(),
+            media: self.media.clone(),
+            federation: self.federation.clone(),
+            ..SearchRequest::default()
+        }
+    }
+
+    /// No real id has a slash, so another index's products cannot be taken for the open one's.
+    fn id_in(&self, index: &IndexName, id: &ProductId) -> ProductId {
+        if *index == self.index { id.clone() } else { format!("{index}/{id}").into() }
+    }
+
+    fn placed(&self, id: &ProductId, document: &Document, position: usize, context: &Context) -> Placed {
+        let elsewhere = id.as_str().split_once('/').map(|(index, _)| IndexName::from(index));
+        let coordinate = |name| number(&document.text(name)?);
+        let metres =
+            || Some(self.near?.metres_to(coordinate("_geo.lat")?, coordinate("_geo.lng")?).round() as u64);
+        Placed {
+            card: cards::card(id.clone(), document, &context.look(elsewhere.as_ref().unwrap_or(&self.index))),
+            position,
+            counterpart: None,
+            pinned_by: None,
+            badge: elsewhere.map(Badge::Elsewhere),
+            metres: self.near.and_then(|_| metres()),
+        }
+    }
+}
+
+/// Tells each product of a page where it is on the other side.
+fn link(page: &mut Page, other: &HashMap<ProductId, usize>) {
+    page.hits.iter_mut().for_each(|hit| hit.counterpart = other.get(&hit.card.id).copied());
+}
+
+fn positions(page: &Page) -> HashMap<ProductId, usize> {
+    page.hits.iter().map(|hit| (hit.card.id.clone(), hit.position)).collect()
 }

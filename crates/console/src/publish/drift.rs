@@ -20,7 +20,8 @@ pub(crate) fn as_on_server(stage: &Stage, rule: &Rule, zone: chrono_tz::Tz) -> R
     };
     // There is one native rule for each phrase. One that was edited speaks for the rest.
     if let Some(edited) = held.iter().find(|native| !is_intact(native) && native.affects(&rule.index)) {
-        let adoption = Adoption { index: Some(&rule.index), zone, clock: stage.target.abilities.clock };
+        let adoption =
+            Adoption { index: Some(&rule.index), zone, clock: stage.snapshot.about.abilities.clock };
         let theirs = adoption
             .translate(edited)?
             .rules

@@ -7,11 +7,12 @@ use async_trait::async_trait;
 use endcap_api::{Error, ErrorCode, Result, Signature};
 use endcap_meili::{Dialect, Document, Index, SearchReply, SearchRequest, Settings, SettingsPatch};
 use endcap_rules::engine::{NativeRule, Uid};
-use endcap_rules::model::{Action, IndexName, ProductId};
+use endcap_rules::model::{Action, Entry, IndexName, Lexicon, ProductId, WordRule};
+use serde_json::Value;
 
 use super::{Writes, carry_out};
 use crate::draft::{Adopted, Draft};
-use crate::shop::{About, Sample, Shop};
+use crate::shop::{About, OnProgress, Sample, Shop};
 use crate::snapshot::Snapshot;
 use crate::stage::Stage;
 use crate::store::Store;
@@ -59,6 +60,18 @@ impl Shop for Failing<'_> {
     ) -> Result<Vec<Document>> {
         self.request(self.shop.fetch(index, ids, filter)).await
     }
+    async fn multi_search(&self, body: Value) -> Result<Value> {
+        self.request(self.shop.multi_search(body)).await
+    }
+    async fn update_lexicon(
+        &self,
+        index: &IndexName,
+        held: &Lexicon,
+        wanted: &Lexicon,
+        on_progress: OnProgress<'_>,
+    ) -> Result<()> {
+        self.request(self.shop.update_lexicon(index, held, wanted, on_progress)).await
+    }
     async fn fetch_where(&self, index: &IndexName, filter: &str) -> Result<Vec<Document>> {
         self.request(self.shop.fetch_where(index, filter)).await
     }
@@ -92,7 +105,7 @@ impl Shop for Failing<'_> {
 }
 
 async fn publish(shop: &dyn Shop, stage: &Stage) -> Result<Arc<Snapshot>> {
-    carry_out(shop, stage, &Signature::default(), Some("this desktop")).await
+    carry_out(shop, stage, &Signature::default(), Some("this desktop"), &drop).await
 }
 
 /// Adds, changes, moves, removes and adopts.
@@ -104,6 +117,7 @@ fn edited(server: &Snapshot) -> Draft {
         .actions
         .push(Action::Banner(endcap_rules::model::Banner { title: "New".into(), ..Default::default() }));
     set.rules[3].enabled = true;
+    set.add_word(WordRule { index: "products".into(), entry: Entry::StopWord { word: "the".into() } });
     Draft {
         adopted: [(outside.uid.clone(), Adopted { rule: set.rules[3].id.clone(), native: outside })].into(),
         ..Draft::of(set)
@@ -121,7 +135,13 @@ async fn after_any_interruption_recovery_gives_exactly_the_old_or_the_new_set() 
         let mut natives: Vec<_> = server.natives.values().cloned().collect();
         natives.sort_by_key(|native| native.rank);
         natives.iter_mut().for_each(|native| native.rank = None);
-        (natives, server.content.clone(), server.record.set.clone(), server.claims.len())
+        (
+            natives,
+            server.content.clone(),
+            server.record.set.clone(),
+            server.claims.len(),
+            server.settings[&"products".into()].lexicon(),
+        )
     };
     let (start, old) = (shop.held(), load(&Draft::default()).await.snapshot);
     let (old_draft, new_draft) = (Draft::of(old.record.set.clone()), edited(&old));

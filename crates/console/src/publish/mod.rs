@@ -3,6 +3,7 @@
 mod drift;
 #[cfg(test)]
 mod interruptions;
+mod other_steps;
 mod run;
 mod steps;
 mod turn;
@@ -11,7 +12,7 @@ mod writes;
 pub(crate) use drift::as_on_server;
 use endcap_api::{Clash, LabelledFinding, Plan, Result, Step};
 use endcap_rules::deliver::CONTENT_INDEX;
-use endcap_rules::model::{Rule, RuleId, RuleSet};
+use endcap_rules::model::{Ad, Rule, RuleId, RuleSet};
 use endcap_rules::review::Finding;
 use endcap_rules::wording::count;
 pub(crate) use run::carry_out;
@@ -28,15 +29,32 @@ pub(crate) fn plan(stage: &Stage, context: &Context, known: &[String]) -> Plan {
     let (writes, rules) = (Writes::new(stage), by_id(&stage.draft.set));
     let labelled = |finding: Finding| {
         let label = finding.rules.first().map(|id| rules.get(id).map_or(id.as_str(), |rule| rule.label()));
-        LabelledFinding { label: label.unwrap_or("Ads").into(), finding }
+        LabelledFinding {
+            label: label.map_or_else(|| subject(&finding, stage, context), Into::into),
+            finding,
+        }
     };
     Plan {
         fingerprint: writes.fingerprint(stage),
         steps: steps(stage, &writes, context),
         notes: notes(stage, &writes),
+        changes_words: !writes.lexicons.is_empty(),
         clashes: clashes(stage, context),
         publisher: login_name(),
         findings: context.findings(stage, known).into_iter().map(labelled).collect(),
+    }
+}
+
+/// What a finding that is about no rule is about.
+fn subject(finding: &Finding, stage: &Stage, context: &Context) -> String {
+    match (
+        finding.item_of("ads").and_then(|n| stage.draft.set.ads.get(n)),
+        finding.field.as_deref().unwrap_or_default(),
+    ) {
+        (Some(ad), _) => format!("The ad {}", context.ad_label(ad)),
+        (_, field) if field.starts_with("ad") => "Ads".into(),
+        (_, field) if field.starts_with("words") => "Words".into(),
+        _ => "Delivery".into(),
     }
 }
 
@@ -63,6 +81,11 @@ fn notes(stage: &Stage, writes: &Writes) -> Vec<String> {
     {
         notes.push("These indexes have different stop words or separators, and banners follow the first one's. The preview allows for that.".into());
     }
+    for (index, wanted) in &writes.lexicons {
+        if stage.snapshot.settings[index].lexicon().reindexes_for(wanted) {
+            notes.push(format!("Meilisearch will reindex “{index}”, which can take minutes on a large catalogue. Searches go on meanwhile, and product updates wait."));
+        }
+    }
     match stage.outside().count() {
         0 => {}
         n => notes.push(format!("Left alone: {} made outside Endcap.", count(n, "rule"))),
@@ -75,9 +98,17 @@ fn clashes(stage: &Stage, context: &Context) -> Vec<Clash> {
         let (mine, theirs) = (stage.draft.set.get(id), stage.snapshot.record.set.get(id));
         let told = |rule: Option<&Rule>, other| rule.map(|rule| steps::beside(rule, other, context));
         let label = mine.or(theirs).map_or(id.as_str(), Rule::label).into();
-        Clash { rule: id.clone(), label, mine: told(mine, theirs), theirs: told(theirs, mine) }
+        Clash { rule: id.clone(), is_ad: false, label, mine: told(mine, theirs), theirs: told(theirs, mine) }
     };
-    stage.draft.clashes.iter().map(clash).collect()
+    let ad_clash = |id: &RuleId| {
+        let (mine, theirs) = (stage.draft.set.ad(id), stage.snapshot.record.set.ad(id));
+        let told = |ad: Option<&Ad>| {
+            ad.map(|ad| context.ad_sentence(ad) + if ad.enabled { "" } else { " It is paused." })
+        };
+        let label = mine.or(theirs).map_or(id.to_string(), |ad| context.ad_label(ad));
+        Clash { rule: id.clone(), is_ad: true, label, mine: told(mine), theirs: told(theirs) }
+    };
+    stage.draft.clashes.iter().map(clash).chain(stage.draft.ad_clashes.iter().map(ad_clash)).collect()
 }
 
 /// How two versions differ.
@@ -89,7 +120,8 @@ pub(crate) async fn compare(
     to: u64,
 ) -> Result<Vec<Step>> {
     let (before, after) = (record.set_of(shop, from).await?, record.set_of(shop, to).await?);
-    let both = Draft::of(RuleSet::of([&before.rules[..], &after.rules].concat()));
+    let ads = [&before.ads[..], &after.ads].concat();
+    let both = Draft::of(RuleSet { ads, ..RuleSet::of([&before.rules[..], &after.rules].concat()) });
     context.complete(shop, &Stage::load(shop, both, None).await?).await?;
     Ok(steps::changes(&before, &after, context))
 }

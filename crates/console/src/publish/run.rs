@@ -9,9 +9,10 @@ use endcap_rules::deliver::CONTENT_INDEX;
 use super::Writes;
 use super::turn::Turn;
 use crate::record::{Claim, Record, STATE_INDEX};
-use crate::shop::Shop;
+use crate::shop::{OnProgress, Shop};
 use crate::snapshot::Snapshot;
 use crate::stage::Stage;
+use endcap_rules::review::other_faults;
 
 /// Writes what differs, and returns the server as read back once it is as planned.
 ///
@@ -21,6 +22,7 @@ pub(crate) async fn carry_out(
     stage: &Stage,
     signature: &Signature,
     desktop: Option<&str>,
+    on_progress: OnProgress<'_>,
 ) -> Result<Arc<Snapshot>> {
     refuse_unready(stage)?;
     // Settings come before any document, so that a search key never sees the record.
@@ -54,7 +56,7 @@ pub(crate) async fn carry_out(
             return Err(Error::new(ErrorCode::PlanOutdated, message));
         }
         has_written = true;
-        write(shop, &now).await?;
+        write(shop, &now, on_progress).await?;
         commit(shop, &read_again(shop, stage).await?, &turn, signature.note.trim()).await
     });
     match outcome.await {
@@ -72,12 +74,12 @@ pub(crate) async fn carry_out(
 }
 
 fn refuse_unready(stage: &Stage) -> Result<()> {
-    let refusal = match (stage.delivery.faults.first(), stage.draft.clashes.first()) {
-        (Some(fault), _) => format!("The rule “{}” is not ready. {}", fault.rules[0], fault.message),
-        (_, Some(rule)) => {
-            format!("Someone else has also changed the rule “{rule}”. Choose whose version to keep.")
-        }
-        _ if !stage.draft.set.ads.is_empty() => "Ads cannot be published without the gateway.".into(),
+    stage.snapshot.allows(stage.draft.set.via)?;
+    let clash = stage.draft.clashes.first().or(stage.draft.ad_clashes.first());
+    let refusal = match (stage.delivery.faults.first(), other_faults(&stage.draft.set).pop(), clash) {
+        (Some(fault), ..) => format!("The rule “{}” is not ready. {}", fault.rules[0], fault.message),
+        (_, Some(fault), _) => fault.message,
+        (.., Some(id)) => format!("Someone else has also changed “{id}”. Choose whose version to keep."),
         _ => return Ok(()),
     };
     Err(Error::bad_input(refusal))
@@ -88,8 +90,11 @@ async fn read_again(shop: &dyn Shop, stage: &Stage) -> Result<Stage> {
 }
 
 /// New things go in before old ones come out, so that shoppers never meet a gap.
-async fn write(shop: &dyn Shop, stage: &Stage) -> Result<()> {
+async fn write(shop: &dyn Shop, stage: &Stage, on_progress: OnProgress<'_>) -> Result<()> {
     let (writes, companion) = (Writes::new(stage), CONTENT_INDEX.into());
+    for (index, wanted) in &writes.lexicons {
+        shop.update_lexicon(index, &stage.snapshot.settings[index].lexicon(), wanted, on_progress).await?;
+    }
     if let Some(settings) = &writes.content_settings {
         shop.configure(&companion, settings).await?;
     }

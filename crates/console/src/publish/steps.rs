@@ -7,7 +7,7 @@ use endcap_rules::engine::NativeRule;
 use endcap_rules::model::{Banner, Rule, RuleId, RuleSet};
 use endcap_rules::wording::{count, listing, real_times};
 
-use super::Writes;
+use super::{Writes, other_steps};
 use crate::draft::by_id;
 use crate::review::Context;
 use crate::stage::Stage;
@@ -16,8 +16,9 @@ use crate::stage::Stage;
 pub(crate) fn steps(stage: &Stage, writes: &Writes, context: &Context) -> Vec<Step> {
     let (before, after) = (&stage.snapshot.record.set, &stage.draft.set);
     let mut steps = changes(before, after, context);
+    let rules = by_id(after);
     for step in &mut steps {
-        let Some(rule) = step.rule.as_ref().and_then(|id| after.get(id)).filter(|rule| rule.enabled) else {
+        let Some(rule) = step.rule.as_ref().and_then(|id| rules.get(id)).filter(|rule| rule.enabled) else {
             continue;
         };
         step.notes.extend(
@@ -27,6 +28,7 @@ pub(crate) fn steps(stage: &Stage, writes: &Writes, context: &Context) -> Vec<St
         );
     }
     adoptions(stage, &mut steps);
+    other_steps::on_the_server(stage, &mut steps);
     restorations(stage, writes, context, &mut steps);
     if steps.is_empty() && !writes.is_empty() {
         let text = "Bring Endcap's own data on the server up to date. No rule changes.".into();
@@ -68,7 +70,12 @@ pub(super) fn changes(before: &RuleSet, after: &RuleSet, context: &Context) -> V
         .iter()
         .filter(|rule| !new.contains_key(&rule.id))
         .map(|rule| step(Verb::Remove, rule, context));
-    after.rules.iter().filter_map(changed).chain(removed).chain(reordering(before, after)).collect()
+    let of_rules = after.rules.iter().filter_map(changed).chain(removed).chain(reordering(before, after));
+    other_steps::delivery(before, after)
+        .into_iter()
+        .chain(of_rules)
+        .chain(other_steps::changes(before, after, context))
+        .collect()
 }
 
 fn differences(was: &Rule, now: &Rule, context: &Context) -> Vec<String> {
@@ -155,21 +162,26 @@ fn adoptions(stage: &Stage, steps: &mut Vec<Step>) {
 
 /// Writes that no edit accounts for: the server was changed behind Endcap's back, or a publish was cut short.
 fn restorations(stage: &Stage, writes: &Writes, context: &Context, steps: &mut Vec<Step>) {
+    // Another delivery rewrites every native rule, and its own step says so.
+    let is_switching = stage.draft.set.via != stage.snapshot.record.set.via;
     let told: HashSet<RuleId> = steps.iter().filter_map(|step| step.rule.clone()).collect();
     let held = |rule: &NativeRule| stage.snapshot.natives.get(&rule.uid);
     let only_rank_differs = |rule: &NativeRule| {
         held(rule).is_some_and(|held| NativeRule { rank: held.rank, ..rule.clone() } == *held)
     };
     let rewritten = writes.put_rules.iter().filter(|rule| !only_rank_differs(rule));
-    let pins_new_content = |rule: &&NativeRule| {
-        rule.pins.iter().any(|pin| writes.put_content.iter().any(|content| content.id == pin.id))
-    };
+    let new_content: HashSet<_> = writes.put_content.iter().map(|content| &content.id).collect();
+    let pins_new_content = |rule: &&NativeRule| rule.pins.iter().any(|pin| new_content.contains(&pin.id));
     let drifted: HashSet<_> = rewritten
         .chain(stage.delivery.natives.iter().filter(pins_new_content))
         .filter_map(|rule| stage.owner(&rule.uid))
         .collect();
-    for rule in
-        stage.draft.set.rules.iter().filter(|rule| drifted.contains(&rule.id) && !told.contains(&rule.id))
+    for rule in stage
+        .draft
+        .set
+        .rules
+        .iter()
+        .filter(|rule| !is_switching && drifted.contains(&rule.id) && !told.contains(&rule.id))
     {
         let notes = vec![match super::as_on_server(stage, rule, context.zone) {
             _ if !stage.snapshot.claims.is_empty() => "The unfinished publish changed it.".into(),
@@ -188,7 +200,7 @@ fn restorations(stage: &Stage, writes: &Writes, context: &Context, steps: &mut V
         !stage.draft.adopted.contains_key(*uid)
             && stage.owner(uid).is_some_and(|id| !told.contains(id) && !has_fault(id))
     };
-    if let n @ 1.. = writes.delete_rules.iter().filter(is_leftover).count() {
+    if let (n @ 1.., false) = (writes.delete_rules.iter().filter(is_leftover).count(), is_switching) {
         let text = format!("Delete {} that an unfinished publish left behind.", count(n, "server rule"));
         steps.push(tidying(text));
     }

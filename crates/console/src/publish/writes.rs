@@ -3,7 +3,7 @@ use std::collections::BTreeMap;
 use endcap_meili::SettingsPatch;
 use endcap_rules::deliver::{CONTENT_INDEX, Content, digest};
 use endcap_rules::engine::{NativeRule, Uid};
-use endcap_rules::model::ProductId;
+use endcap_rules::model::{IndexName, Lexicon, ProductId};
 use serde::Serialize;
 
 use crate::record::{self, STATE_INDEX};
@@ -14,6 +14,7 @@ use crate::stage::Stage;
 pub(crate) struct Writes {
     pub state_settings: Option<SettingsPatch>,
     pub content_settings: Option<SettingsPatch>,
+    pub lexicons: BTreeMap<IndexName, Lexicon>,
     pub put_content: Vec<Content>,
     pub put_rules: Vec<NativeRule>,
     pub delete_rules: Vec<Uid>,
@@ -36,14 +37,17 @@ impl Writes {
             filterable_attributes: Vec::new(),
             language: stage.content_language(),
         };
-        let owned: BTreeMap<_, _> = delivery.owners.clone().into_iter().collect();
+        let owned = &server.record.owned;
+        let owns_the_same = owned.len() == delivery.owners.len()
+            && owned.iter().all(|(uid, id)| delivery.owners.get(uid) == Some(id));
         let needs_revision =
-            stage.draft.set != server.record.set || owned != server.record.owned || !server.claims.is_empty();
+            stage.draft.set != server.record.set || !owns_the_same || !server.claims.is_empty();
         let is_obsolete = |uid: &&Uid| stage.owner(uid).is_some() && !delivery.owners.contains_key(uid);
         Self {
             state_settings: unless_set(STATE_INDEX, record::settings())
                 .filter(|_| needs_revision || server.record.latest().is_some()),
             content_settings: unless_set(CONTENT_INDEX, companion).filter(|_| !delivery.content.is_empty()),
+            lexicons: stage.lexicons.clone(),
             put_content: delivery
                 .content
                 .iter()

@@ -11,7 +11,10 @@ use endcap_files::Progress;
 use endcap_meili::SearchRequest;
 use endcap_rules::model::IndexName;
 pub(crate) use listen::{Listener, blind_spot};
-pub(crate) use shared::{fetch_parts, newer_parts};
+pub use shared::Ledger;
+pub(crate) use shared::{
+    delete_parts_before, fetch_parts, newer_parts, put_ledger, put_parts, sum_of_ledgers,
+};
 
 use crate::shop::Shop;
 

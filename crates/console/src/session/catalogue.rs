@@ -1,10 +1,11 @@
 //! The open index and its products.
 
+use crate::shop::in_plain_words;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use endcap_api::{
-    Card, Catalogue, Error, FacetCounts, Locale, Look, PastedProducts, Products, Result, Workspace,
+    Card, Catalogue, Embedder, Error, FacetCounts, Locale, Look, PastedProducts, Products, Result, Workspace,
 };
 use endcap_meili::{Document, SearchRequest};
 use endcap_rules::model::{IndexName, ProductId};
@@ -13,6 +14,7 @@ use super::{Preferences, RECENT, Session};
 use crate::cards::{self, SPECIMENS, Specimens};
 
 const MOST_PASTED: usize = 1000;
+const MOST_SIMILAR: usize = 24;
 
 impl Session {
     pub async fn workspace(&self) -> Workspace {
@@ -36,17 +38,38 @@ impl Session {
         let look = self.context(&stage, false).await?.look(&index);
         let key = stage.snapshot.index(&index).and_then(|index| index.primary_key.as_ref());
 
-        let fields: Vec<_> = Specimens::new(&documents).fields().cloned().collect();
+        let specimens = Specimens::new(&documents);
+        let fields: Vec<_> = specimens.fields().cloned().collect();
         let is_facet = |field: &&String| {
             settings.can_filter(field)
                 && Some(*field) != key
                 && **field != look.price
                 && !field.starts_with('_')
         };
-        let facets = fields.iter().filter(is_facet).cloned().collect();
-        let sortable =
-            settings.sortable_attributes.into_iter().filter(|field| !field.starts_with('_')).collect();
-        self.state.lock().await.catalogue = Some(Catalogue { index, fields, facets, sortable, look });
+        let is_own = |field: &&String| !field.starts_with('_');
+        let has_range = |field: &&String| {
+            is_own(field)
+                && Some(*field) != key
+                && settings.can_compare(field)
+                && specimens.holds_numbers(field)
+        };
+        let embedder = |(name, embedder): (&String, &endcap_meili::Embedder)| Embedder {
+            name: name.clone(),
+            takes_text: embedder.takes_text(),
+            takes_pictures: embedder.media_for("", "").is_some(),
+        };
+        self.state.lock().await.catalogue = Some(Catalogue {
+            facets: fields.iter().filter(is_facet).cloned().collect(),
+            numbers: fields.iter().filter(has_range).cloned().collect(),
+            sortable: settings.sortable_attributes.iter().filter(is_own).cloned().collect(),
+            filters_by_place: settings.can_filter("_geo"),
+            sorts_by_place: settings.can_sort("_geo"),
+            embedders: settings.embedders().map(embedder).collect(),
+            forgives_typos: settings.forgives_typos(),
+            index,
+            fields,
+            look,
+        });
         self.recall_known().await?;
         Ok(self.workspace().await)
     }
@@ -93,6 +116,18 @@ impl Session {
         let mut seen = HashSet::new();
         cards.retain(|card| seen.insert(card.id.clone()));
         Ok(Products { total: reply.total.max(cards.len()), cards })
+    }
+
+    pub async fn find_similar(&self, product: ProductId) -> Result<Products> {
+        let Catalogue { index, embedders, .. } = self.catalogue().await?;
+        let lacking = || {
+            Error::bad_input("This index cannot find similar products. A developer can give it an embedder.")
+        };
+        let (client, embedder) = self.shop.server().zip(embedders.first()).ok_or_else(lacking)?;
+        let reply =
+            client.similar(&index, &product, &embedder.name, MOST_SIMILAR).await.map_err(in_plain_words)?;
+        let cards = self.cards(reply.hits.into_iter().map(|hit| hit.document)).await?;
+        Ok(Products { total: cards.len(), cards })
     }
 
     pub async fn paste_products(&self, text: &str) -> Result<PastedProducts> {

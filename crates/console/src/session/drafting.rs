@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use endcap_api::{self as api, Error, Result};
-use endcap_rules::edit::Edit;
+use endcap_rules::edit::{Edit, Gesture};
 use endcap_rules::engine::Uid;
 use endcap_rules::model::RuleId;
 
@@ -16,12 +16,17 @@ const NAMING_PATIENCE: Duration = Duration::from_secs(2);
 
 impl Session {
     pub async fn fresh_draft(&self) -> Result<api::Draft> {
+        self.state.lock().await.has_only_moved = false;
         self.context(&*self.stage(Duration::ZERO).await?, true).await?;
         Ok(self.view(None).await)
     }
 
     pub async fn edit(&self, edit: Edit, burst: Option<String>) -> Result<api::Draft> {
-        self.change(burst, |draft, state| Ok(edit.apply(&mut draft.set, &state.stage.target))).await
+        let only_moves = matches!(edit, Edit::Arrange { gesture: Gesture::Pin { .. }, .. });
+        let draft =
+            self.change(burst, |draft, state| Ok(edit.apply(&mut draft.set, &state.stage.target))).await;
+        self.state.lock().await.has_only_moved = only_moves;
+        draft
     }
 
     pub async fn adopt(&self, uid: Uid) -> Result<api::Draft> {

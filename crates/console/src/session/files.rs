@@ -2,17 +2,21 @@
 
 use std::path::{Path, PathBuf};
 
-use endcap_api::{self as api, Error, ExportFormat, Exported, ImportEntry, ImportMode, ImportReport, Result};
+use endcap_api::{
+    self as api, Error, ExportFormat, Exported, Fidelity, ImportEntry, ImportMode, ImportReport, Result,
+};
 use endcap_rules::model::{RuleId, RuleSet};
 use endcap_rules::review::Finding;
 
 use super::Session;
 use crate::desktop::blocking;
-use crate::draft::Draft;
+use crate::draft::{Draft, by_id};
+use crate::record::Record;
 use crate::shop::Shop;
-use crate::snapshot::Snapshot;
 use crate::stage::Stage;
 use crate::transfer::{self, Entry, Imported, Options};
+use endcap_rules::wording::word_sentence;
+use std::collections::HashMap;
 
 impl Session {
     pub fn export_name(&self, format: ExportFormat) -> String {
@@ -76,7 +80,7 @@ impl Session {
 
     /// Offers what another shop has published, as if it were a file.
     pub async fn copy_from(&self, name: &str, source: &dyn Shop) -> Result<ImportReport> {
-        let mut imported = Imported::of(Snapshot::load(source, &Default::default()).await?.record.set);
+        let mut imported = Imported::of(Record::load(source).await?.set);
         let (index, stage) = (self.catalogue().await?.index, self.state.lock().await.stage.clone());
         for Entry { rule, notes, .. } in &mut imported.entries {
             if let Some(rule) = rule.as_mut().filter(|rule| stage.snapshot.index(&rule.index).is_none()) {
@@ -84,6 +88,13 @@ impl Session {
                 rule.index = index.clone();
             }
         }
+        let others = imported
+            .rest
+            .ads
+            .iter_mut()
+            .map(|ad| &mut ad.index)
+            .chain(imported.rest.words.iter_mut().map(|word| &mut word.index));
+        others.filter(|own| stage.snapshot.index(own).is_none()).for_each(|own| *own = index.clone());
         self.offer(format!("from {name}"), imported).await
     }
 
@@ -94,9 +105,17 @@ impl Session {
             (state.stage.clone(), state.preferences.index.clone())
         };
         imported.adapt(&stage.target.abilities);
-        let trial = Stage::load(&*self.shop, Draft::of(imported.set()), None).await?;
+        let trial =
+            Stage::load(&*self.shop, Draft::of(RuleSet { via: stage.draft.set.via, ..imported.set() }), None)
+                .await?;
         let context = self.context(&trial, false).await?;
         let findings = context.findings(&trial, &[]);
+        let mut by_rule = HashMap::<_, Vec<_>>::new();
+        findings
+            .iter()
+            .filter_map(|finding| Some((finding.rules.first()?, finding)))
+            .for_each(|(id, finding)| by_rule.entry(id).or_default().push(finding));
+        let known = by_id(&stage.draft.set);
         let told = |finding: &Finding| {
             format!(
                 "{}: {}",
@@ -106,9 +125,7 @@ impl Session {
         };
         let describe = |entry: &Entry| {
             let rule = entry.rule.as_ref();
-            let own = findings
-                .iter()
-                .filter(|finding| rule.is_some_and(|rule| finding.rules.first() == Some(&rule.id)));
+            let own = rule.and_then(|rule| by_rule.get(&rule.id)).into_iter().flatten().copied();
             let elsewhere = rule.filter(|rule| Some(&rule.index) != index.as_ref());
             let more =
                 own.map(told).chain(elsewhere.map(|rule| format!("It is for the index “{}”.", rule.index)));
@@ -117,13 +134,32 @@ impl Session {
                 fidelity: entry.fidelity(),
                 sentence: rule.map(|rule| context.sentence(rule)).unwrap_or_default(),
                 notes: entry.notes.iter().cloned().chain(more).collect(),
-                replaces: rule.is_some_and(|rule| stage.draft.set.get(&rule.id).is_some()),
+                replaces: rule.is_some_and(|rule| known.contains_key(&rule.id)),
             }
         };
+        let exact = |label, sentence, replaces| ImportEntry {
+            label,
+            fidelity: Fidelity::Exact,
+            sentence,
+            notes: Vec::new(),
+            replaces,
+        };
+        let ads = imported.rest.ads.iter().map(|ad| {
+            exact(
+                format!("The ad {}", context.ad_label(ad)),
+                context.ad_sentence(ad),
+                stage.draft.set.ad(&ad.id).is_some(),
+            )
+        });
+        let words = imported
+            .rest
+            .words
+            .iter()
+            .map(|word| exact(format!("Words in {}", word.index), word_sentence(&word.entry), false));
         let report = ImportReport {
             file,
             format: imported.format.into(),
-            entries: imported.entries.iter().map(describe).collect(),
+            entries: imported.entries.iter().map(describe).chain(ads).chain(words).collect(),
             remarks: imported.remarks.clone(),
             question: imported.question.clone(),
         };
@@ -135,7 +171,13 @@ impl Session {
         self.change(None, |draft, state| {
             let incoming = state.pending_import.as_ref().ok_or_else(no_file)?.set();
             match mode {
-                ImportMode::Replace => draft.set = incoming,
+                ImportMode::Replace => {
+                    // A file with no ads, or no words, says nothing about them.
+                    draft.set.rules.clear();
+                    draft.set.ads.retain(|_| incoming.ads.is_empty());
+                    draft.set.words.retain(|_| incoming.words.is_empty());
+                    draft.set.merge(incoming);
+                }
                 ImportMode::Merge => draft.set.merge(incoming),
             }
             Ok(None)

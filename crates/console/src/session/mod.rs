@@ -3,6 +3,7 @@
 mod catalogue;
 mod drafting;
 mod files;
+mod gateway;
 mod known;
 mod preferences;
 mod reports;
@@ -10,8 +11,10 @@ mod shoppers;
 mod sources;
 mod team;
 mod view;
+mod visits;
 
-use std::collections::HashMap;
+use crate::preview::Answers;
+use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -22,6 +25,7 @@ use endcap_rules::model::IndexName;
 use preferences::Preferences;
 pub(crate) use preferences::guess_locale;
 use tokio::sync::Mutex;
+pub(crate) use visits::read_photo;
 
 use crate::draft::{Draft, History};
 use crate::impact::Known;
@@ -50,6 +54,11 @@ struct State {
     stage: Arc<Stage>,
     /// When the reading of the server in `stage` began.
     read_at: Instant,
+    /// Indexes that are federated with the open one.
+    beside: BTreeSet<IndexName>,
+    /// The server's answers for the last preview, and whether only pins have been moved since.
+    answers: Arc<Answers>,
+    has_only_moved: bool,
     context: Arc<Context>,
     history: History,
     preferences: Preferences,
@@ -69,6 +78,9 @@ impl Session {
             read_at: Instant::now(),
             stage: Arc::new(Stage::load(&*shop, draft, None).await?),
             context: Arc::new(preferences.context()),
+            beside: BTreeSet::new(),
+            answers: Arc::default(),
+            has_only_moved: false,
             history: History::default(),
             preferences,
             catalogue: None,
@@ -102,6 +114,7 @@ impl Session {
         let began = Instant::now();
         let snapshot = Snapshot::load(&*self.shop, &wanted).await?;
         let mut state = self.state.lock().await;
+        snapshot.allows(state.stage.draft.set.via).or_else(|_| snapshot.allows(snapshot.record.set.via))?;
         // A reading that began later may have finished first.
         if began >= state.read_at {
             let is_same = *state.stage.snapshot == snapshot;
@@ -128,7 +141,7 @@ impl Session {
             self.store.save(self.connection.id, &*draft)?;
         }
         if draft_changed || !Arc::ptr_eq(&snapshot, &state.stage.snapshot) {
-            state.stage = Arc::new(Stage::new(snapshot, draft));
+            state.stage = Arc::new(state.stage.with(snapshot, draft));
         }
         Ok(())
     }
@@ -136,6 +149,9 @@ impl Session {
     /// Knows every product that the stage names. With `afresh`, as they are now.
     async fn context(&self, stage: &Stage, afresh: bool) -> Result<Arc<Context>> {
         let known = self.state.lock().await.context.clone();
+        if !afresh && known.stage == stage.serial {
+            return Ok(known);
+        }
         let mut context =
             if afresh { Context::new(known.zone, known.looks.clone()) } else { Context::clone(&known) };
         context.complete(&*self.shop, stage).await?;
@@ -169,9 +185,7 @@ impl Session {
 }
 
 impl State {
-    fn wanted(&self) -> std::collections::BTreeSet<IndexName> {
-        let mut wanted = self.stage.draft.indexes();
-        wanted.extend(self.preferences.index.clone());
-        wanted
+    fn wanted(&self) -> BTreeSet<IndexName> {
+        self.stage.indexes.iter().chain(&self.preferences.index).chain(&self.beside).cloned().collect()
     }
 }

@@ -6,7 +6,7 @@ use chrono::Utc;
 use endcap_analytics::{View, Warehouse};
 use endcap_api::{Report, Result, Scope, Trend};
 use endcap_rules::engine::filter::Filter;
-use endcap_rules::engine::{Query, Search, submitted_form};
+use endcap_rules::engine::{Search, submitted_form};
 use endcap_rules::model::{IndexName, Match};
 
 use super::Session;
@@ -65,13 +65,12 @@ impl Session {
 
 /// A rule for every search is about none in particular, so only one with a phrase counts.
 fn mark_covered(report: &mut Report, stage: &Stage, index: &IndexName) {
-    let (rules, language, filter) =
-        (by_id(&stage.draft.set), stage.target.language(index), Filter::parse(None));
+    let (rules, (matcher, delivery), filter) =
+        (by_id(&stage.draft.set), stage.matching(), Filter::parse(None));
     for row in report.popular.iter_mut().chain(&mut report.unanswered).chain(&mut report.rising) {
-        let query = Query::new(Some(&row.query), &language);
-        let firing = stage.planned.firing(Search { query: &query, filter: &filter, now: Some(Utc::now()) });
-        let covers = |native: &&endcap_rules::engine::NativeRule| match stage
-            .delivery
+        let query = stage.target.query(index, &row.query);
+        let firing = matcher.firing(Search { query: &query, filter: &filter, now: Some(Utc::now()) });
+        let covers = |native: &&endcap_rules::engine::NativeRule| match delivery
             .owners
             .get(&native.uid)
             .map(|id| rules[id])

@@ -3,39 +3,47 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use endcap_api::{self as api, Comparison, Error, ErrorCode, Plan, Result, Signature, Visit};
-use endcap_rules::engine::filter;
+use endcap_api::{self as api, Comparison, Error, ErrorCode, Job, Plan, Result, Signature, Visit};
+
 use endcap_rules::model::RuleId;
 
 use super::{RECENT, Session};
 use crate::draft::Draft;
-use crate::preview::{self, Depth, Outcome, Question};
+use crate::preview::{self, Answers, Depth, Outcome, Question, Source};
 use crate::publish::{self, Writes};
 
 const PUBLISHER: &str = "publisher";
 
 impl Session {
     pub async fn preview(&self, visit: Visit, focus: Option<RuleId>) -> Result<Comparison> {
-        let catalogue = self.catalogue().await?;
-        let question = Question {
-            index: catalogue.index,
-            filter: filter::of_ticked(&visit.ticked),
-            sort: visit.sort.into_iter().collect(),
-            offset: visit.page.saturating_mul(catalogue.look.page_size),
-            limit: catalogue.look.page_size,
-            at: visit.at,
-            facets: catalogue.facets,
-            depth: Depth::Reasons(focus),
-        };
-        let attempt = async |age| -> Result<Outcome> {
+        let question = Question { depth: Depth::Reasons(focus), ..self.question(&visit).await? };
+        let attempt = async |age, answers: Arc<Answers>| -> Result<Outcome> {
             let stage = self.stage(age).await?;
             let context = self.context(&stage, false).await?;
-            Ok(preview::compare(&*self.shop, &stage, &context, &question, &[&visit.query]).await?.remove(0))
+            self.state.lock().await.answers = answers.clone();
+            let text = if visit.picture.is_some() { "" } else { &visit.query };
+            let mut outcome =
+                preview::compare(&Source::new(&*self.shop, answers), &stage, &context, &question, &[text])
+                    .await?
+                    .remove(0);
+            outcome.comparison.query.clone_from(&visit.query);
+            Ok(outcome)
         };
-        match attempt(RECENT).await? {
+        // Moving a pin changes nothing that the server was asked, so what it said for the page on screen will do.
+        let earlier = {
+            let mut state = self.state.lock().await;
+            Some(state.answers.clone())
+                .filter(|answers| std::mem::take(&mut state.has_only_moved) && answers.are_about(&visit))
+        };
+        match attempt(
+            if earlier.is_some() { Duration::MAX } else { RECENT },
+            earlier.unwrap_or_else(|| Answers::about(&visit)),
+        )
+        .await?
+        {
             Outcome { foreseen: true, comparison } => Ok(comparison),
             // Most likely the server's rules changed a moment ago.
-            _ => Ok(attempt(Duration::ZERO).await?.comparison),
+            _ => Ok(attempt(Duration::ZERO, Answers::about(&visit)).await?.comparison),
         }
     }
 
@@ -55,7 +63,12 @@ impl Session {
             return Err(Error::new(ErrorCode::PlanOutdated, message));
         }
         self.store.set_setting(PUBLISHER, &signature.by)?;
-        let outcome = publish::carry_out(&*self.shop, &stage, &signature, Some(&self.store.desktop)).await;
+        let progress = self.begin(Job::Publish);
+        let on_progress = |share| progress.set_share(share);
+        let outcome =
+            publish::carry_out(&*self.shop, &stage, &signature, Some(&self.store.desktop), &on_progress)
+                .await;
+        state.has_only_moved = false;
         // No reading from before or during the writes may be taken for the present.
         state.read_at = Instant::now();
         let after = outcome?;

@@ -1,5 +1,6 @@
 //! Working beside other people: history, clashes, unfinished publishes and changes made on the server.
 
+use endcap_rules::edit::Edit;
 use std::time::Duration;
 
 use endcap_api::{self as api, Alert, Error, Remedy, Result, Revision, Step, Verb};
@@ -26,8 +27,13 @@ impl Session {
 
     pub async fn apply_remedy(&self, remedy: Remedy) -> Result<api::Draft> {
         // Discarding must work while the server is away.
-        let stage =
-            self.stage(if remedy == Remedy::Discard { Duration::MAX } else { Duration::ZERO }).await?;
+        let stage = self
+            .stage(if matches!(remedy, Remedy::Discard | Remedy::AdoptWord { .. }) {
+                Duration::MAX
+            } else {
+                Duration::ZERO
+            })
+            .await?;
         let earlier = match remedy {
             Remedy::GoBackTo(number) => stage.snapshot.record.set_of(&*self.shop, number).await?,
             _ => RuleSet::default(),
@@ -57,6 +63,18 @@ impl Session {
                 }
                 (Remedy::KeepMine(rule), _) => drop(draft.clashes.remove(&rule)),
                 (Remedy::TakeTheirs(rule), _) => draft.put(&rule, published.get(&rule).cloned()),
+                (Remedy::KeepMyAd(id), _) => drop(draft.ad_clashes.remove(&id)),
+                (Remedy::TakeTheirAd(id), _) => {
+                    let edit =
+                        published.ad(&id).map_or(Edit::DeleteAd(id), |ad| Edit::SaveAd(ad.clone().into()));
+                    edit.apply(&mut draft.set, &state.stage.target);
+                }
+                (Remedy::AdoptWord { word, keeps }, _) => {
+                    if keeps {
+                        draft.set.add_word(word.clone());
+                    }
+                    draft.adopted_words.push(word);
+                }
                 (Remedy::KeepServers(id), _) => {
                     let rule = published
                         .get(&id)
@@ -99,27 +117,28 @@ pub(super) fn alerts(
             moment(claim.at, state.preferences.locale.zone)
         );
         alert(text, &[Remedy::Finish, Remedy::UndoUnfinished]);
-    } else if let n @ 1.. = steps.iter().filter(|step| step.verb == Verb::Restore).count() {
-        alert(
-            format!("Changed or deleted on the server, outside Endcap: {}.", count(n, "rule")),
-            &[Remedy::Review],
-        );
+    } else if steps.iter().any(|step| step.verb == Verb::Restore) {
+        let drifted = |is_rule: bool| {
+            steps.iter().filter(|step| step.verb == Verb::Restore && step.rule.is_some() == is_rule).count()
+        };
+        let kinds =
+            [(drifted(true), "rule"), (drifted(false), "word setting")].into_iter().filter(|kind| kind.0 > 0);
+        let what = kinds.map(|(n, kind)| count(n, kind)).collect::<Vec<_>>().join(" and ");
+        alert(format!("Changed or deleted on the server, outside Endcap: {what}."), &[Remedy::Review]);
     }
     if draft.is_ahead && draft.set != server.record.set {
         let text = "The server has lost publishes that this computer saw, as after restoring a backup. Your draft still has those rules.";
         alert(text.into(), &[Remedy::Review, Remedy::Discard]);
     }
-    if !draft.clashes.is_empty() {
+    if let n @ 1.. = draft.clashes.len() + draft.ad_clashes.len() {
+        let kind = if draft.clashes.is_empty() { "ad" } else { "rule" };
         alert(
-            format!(
-                "A colleague has published changes to {} that you have also changed.",
-                count(draft.clashes.len(), "rule")
-            ),
+            format!("A colleague has published changes to {} that you have also changed.", count(n, kind)),
             &[Remedy::Review],
         );
     }
     let containment = stage.target.abilities.containment;
-    let is_foreign = |kind: Match| kind.is_containment() && kind != containment;
+    let is_foreign = |kind: Match| stage.target.abilities.lacks_containment(kind);
     if let n @ 1.. = draft
         .set
         .rules
@@ -128,7 +147,7 @@ pub(super) fn alerts(
         .count()
     {
         let text = format!(
-            "“Contains” means something else on {} than when {} came to be. {}",
+            "“Contains” means something else on {} than it does in {}. {}",
             server.about.name,
             count(n, "rule"),
             how_it_matches(containment)

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use chrono::Utc;
-use endcap_api::{Draft, DraftRule, OutsideRule, Status};
-use endcap_rules::deliver::{Adoption, Translation, schedule};
+use endcap_api::{Draft, DraftAd, DraftRule, DraftWord, OutsideRule, Standing, Status};
+use endcap_rules::deliver::{Adoption, Translation};
 use endcap_rules::engine::NativeRule;
-use endcap_rules::model::{Rule, RuleId};
+use endcap_rules::model::{Ad, IndexName, Rule, RuleId, Span, WordRule};
 use endcap_rules::review::Finding;
 
 use super::State;
@@ -22,21 +22,11 @@ pub(super) fn draft(state: &State, context: &Context, desktop: &str, touched: Op
     for finding in &all_findings {
         finding.rules.iter().for_each(|id| findings.entry(id.clone()).or_default().push(finding.clone()));
     }
-    let (published, now) = (by_id(&stage.snapshot.record.set), Utc::now());
+    let published = by_id(&stage.snapshot.record.set);
     let view = |rule: &Rule| {
         let findings = findings.remove(&rule.id).unwrap_or_default();
-        let span = rule
-            .when
-            .window
-            .and_then(|window| schedule(&window, stage.target.abilities.clock))
-            .unwrap_or_default();
-        let status = match () {
-            () if !rule.enabled => Status::Paused,
-            () if findings.iter().any(|finding| finding.code.blocks()) => Status::NotReady,
-            () if span.is_over_at(now) => Status::Expired,
-            () if span.starts_after(now) => Status::Scheduled,
-            () => Status::Running,
-        };
+        let span = rule.span(stage.target.abilities.clock);
+        let status = status(rule.enabled, &findings, span);
         let is_published = published.get(&rule.id) == Some(&rule);
         DraftRule {
             rule: rule.clone(),
@@ -47,12 +37,36 @@ pub(super) fn draft(state: &State, context: &Context, desktop: &str, touched: Op
             findings,
         }
     };
+    let ad = |(n, ad): (usize, &Ad)| {
+        let findings: Vec<_> =
+            all_findings.iter().filter(|finding| finding.item_of("ads") == Some(n)).cloned().collect();
+        DraftAd {
+            ad: ad.clone(),
+            label: context.ad_label(ad),
+            sentence: context.ad_sentence(ad),
+            status: status(ad.enabled, &findings, ad.window.map(|window| window.span()).unwrap_or_default()),
+            is_published: stage.snapshot.record.set.ad(&ad.id) == Some(ad),
+            warnings: findings.into_iter().map(|finding| finding.message).collect(),
+        }
+    };
+    let own_words =
+        stage.words().into_iter().map(|(word, standing)| DraftWord { word: word.clone(), standing });
+    let of_others = |index: &IndexName| -> Vec<_> {
+        let word =
+            |entry| DraftWord { word: WordRule { index: index.clone(), entry }, standing: Standing::Outside };
+        stage.outside_words(index).into_iter().map(word).collect()
+    };
     let existing = context.products.iter().map(|(index, known)| {
         (index.clone(), known.values().flatten().map(|card| (card.id.clone(), card.clone())).collect())
     });
     Draft {
         rules: stage.draft.set.rules.iter().map(view).collect(),
         outside: stage.outside().map(|native| outside(state, context, native)).collect(),
+        ads: stage.draft.set.ads.iter().enumerate().map(ad).collect(),
+        ad_slots: stage.draft.set.ads_per_search(),
+        words: own_words.chain(state.preferences.index.iter().flat_map(of_others)).collect(),
+        via: stage.draft.set.via,
+        published_via: stage.snapshot.record.set.via,
         cards: existing.collect(),
         changes: steps.len(),
         alerts: super::team::alerts(state, desktop, &steps, &all_findings),
@@ -62,9 +76,22 @@ pub(super) fn draft(state: &State, context: &Context, desktop: &str, touched: Op
     }
 }
 
+fn status(is_enabled: bool, findings: &[Finding], span: Span) -> Status {
+    match Utc::now() {
+        _ if !is_enabled => Status::Paused,
+        _ if findings.iter().any(|finding| finding.code.blocks()) => Status::NotReady,
+        now if span.is_over_at(now) => Status::Expired,
+        now if span.starts_after(now) => Status::Scheduled,
+        _ => Status::Running,
+    }
+}
+
 pub(super) fn translate(state: &State, native: &NativeRule) -> Result<Translation, String> {
-    let (index, zone, clock) =
-        (state.preferences.index.as_ref(), state.preferences.locale.zone, state.stage.target.abilities.clock);
+    let (index, zone, clock) = (
+        state.preferences.index.as_ref(),
+        state.preferences.locale.zone,
+        state.stage.snapshot.about.abilities.clock,
+    );
     Adoption { index, zone, clock }
         .translate(native)
         .map_err(|why| format!("It cannot be adopted, because {why}."))
@@ -85,7 +112,7 @@ fn outside(state: &State, context: &Context, native: &NativeRule) -> OutsideRule
         }
         Err(why) => (String::new(), false, vec![why]),
     };
-    let span = native.span(state.stage.target.abilities.clock);
+    let span = native.span(state.stage.snapshot.about.abilities.clock);
     OutsideRule {
         uid: native.uid.clone(),
         label: native.label().into(),

@@ -5,9 +5,10 @@ use endcap_meili::{
 };
 use endcap_rules::deliver::CONTENT_INDEX;
 use endcap_rules::engine::{NativeRule, Uid};
-use endcap_rules::model::{IndexName, ProductId};
+use endcap_rules::model::{IndexName, Lexicon, ProductId};
+use serde_json::Value;
 
-use super::{About, Shop};
+use super::{About, OnProgress, Shop};
 use crate::record::STATE_INDEX;
 
 pub(crate) fn in_plain_words(error: endcap_meili::Error) -> Error {
@@ -26,6 +27,16 @@ pub(crate) fn in_plain_words(error: endcap_meili::Error) -> Error {
             "The server refused the API key: it is missing, wrong, or not allowed to do this.",
         ),
         Refused { code, .. } | TaskFailed { code, .. } => Error::new(ErrorCode::Meilisearch(code), said),
+    }
+}
+
+/// Endcap's own indexes are not there until it has something to put in them.
+pub(crate) fn unless_missing<T: Default>(outcome: Result<T>) -> Result<T> {
+    match outcome {
+        Err(Error { code: ErrorCode::Meilisearch(code), .. }) if code == "index_not_found" => {
+            Ok(T::default())
+        }
+        other => other,
     }
 }
 
@@ -79,6 +90,20 @@ impl Shop for Client {
         filter: Option<&str>,
     ) -> Result<Vec<Document>> {
         self.fetch(index, ids, filter).await.map_err(in_plain_words)
+    }
+
+    async fn multi_search(&self, body: Value) -> Result<Value> {
+        self.multi_search(&body).await.map_err(in_plain_words)
+    }
+
+    async fn update_lexicon(
+        &self,
+        index: &IndexName,
+        held: &Lexicon,
+        wanted: &Lexicon,
+        on_progress: OnProgress<'_>,
+    ) -> Result<()> {
+        self.update_lexicon(index, held, wanted, on_progress).await.map_err(in_plain_words)
     }
 
     async fn fetch_where(&self, index: &IndexName, filter: &str) -> Result<Vec<Document>> {

@@ -7,9 +7,10 @@ use async_trait::async_trait;
 use endcap_api::Result;
 use endcap_meili::{Client, Dialect, Document, Index, SearchReply, SearchRequest, Settings, SettingsPatch};
 use endcap_rules::engine::{Abilities, NativeRule, Uid};
-use endcap_rules::model::{IndexName, ProductId};
-pub(crate) use meilisearch::{in_plain_words, too_old};
+use endcap_rules::model::{IndexName, Lexicon, ProductId};
+pub(crate) use meilisearch::{in_plain_words, too_old, unless_missing};
 pub(crate) use sample::{Sample, sample_searches};
+use serde_json::Value;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct About {
@@ -21,6 +22,9 @@ pub(crate) struct About {
     pub logs_multi_search: bool,
 }
 
+/// Hears how far the server is with a long task, from 0 to 1.
+pub(crate) type OnProgress<'a> = &'a (dyn Fn(f64) + Sync);
+
 /// A write returns once it has taken effect.
 #[async_trait]
 pub(crate) trait Shop: Send + Sync {
@@ -28,6 +32,8 @@ pub(crate) trait Shop: Send + Sync {
     async fn indexes(&self) -> Result<Vec<Index>>;
     async fn settings(&self, index: &IndexName) -> Result<Settings>;
     async fn search(&self, requests: &[SearchRequest]) -> Result<Vec<SearchReply>>;
+    /// For the gateway's pipeline, which speaks JSON.
+    async fn multi_search(&self, body: Value) -> Result<Value>;
     async fn fetch(
         &self,
         index: &IndexName,
@@ -42,6 +48,13 @@ pub(crate) trait Shop: Send + Sync {
     async fn delete_rules(&self, uids: &[Uid]) -> Result<()>;
     /// Creates the index if need be.
     async fn configure(&self, index: &IndexName, settings: &SettingsPatch) -> Result<()>;
+    async fn update_lexicon(
+        &self,
+        index: &IndexName,
+        held: &Lexicon,
+        wanted: &Lexicon,
+        on_progress: OnProgress<'_>,
+    ) -> Result<()>;
     async fn put_documents(&self, index: &IndexName, documents: &[Document]) -> Result<()>;
     async fn delete_documents(&self, index: &IndexName, ids: &[ProductId]) -> Result<()>;
 

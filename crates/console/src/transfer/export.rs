@@ -47,10 +47,17 @@ pub(crate) fn export_to(
 }
 
 fn lost_in_a_sheet(set: &RuleSet) -> Vec<String> {
-    let has_no_column = |action: &Action| matches!(action, Action::Rewrite(_) | Action::Fallback(_));
+    let has_no_column = |action: &Action| match action {
+        Action::Pin(pin) => !pin.label.is_empty() || pin.yields_to_sort,
+        other => !sheet::holds(other),
+    };
     let rules = set.rules.iter().filter(|rule| rule.actions.iter().any(has_no_column));
-    let losses = rules.map(|rule| format!("“{}” loses its rewrite or fallback.", rule.label()));
-    losses.chain((!set.ads.is_empty()).then(|| "Ads are left out.".into())).collect()
+    let losses = rules.map(|rule| format!("“{}” loses what only the gateway can do: a rewrite, a fallback, a comparison or a pin's options.", rule.label()));
+    losses.chain(beyond_rules(set)).collect()
+}
+
+fn beyond_rules(set: &RuleSet) -> Option<String> {
+    (!set.ads.is_empty() || !set.words.is_empty()).then(|| "Ads and words are left out.".into())
 }
 
 fn in_dialect(set: &RuleSet, server: &Snapshot) -> (Value, Vec<String>) {
@@ -69,6 +76,7 @@ fn in_dialect(set: &RuleSet, server: &Snapshot) -> (Value, Vec<String>) {
         format!("“{}” loses its banner or redirect: Meilisearch's format has neither.", rule.label())
     }));
 
+    losses.extend(beyond_rules(set));
     let mut list = Vec::new();
     for mut native in delivery.natives {
         native.active = rules[&delivery.owners[&native.uid]].enabled;

@@ -29,7 +29,8 @@ pub(crate) struct Options<'a> {
 pub(crate) struct Imported {
     pub format: &'static str,
     pub entries: Vec<Entry>,
-    pub ads: Vec<Value>,
+    /// Its ads and words, which only Endcap's format has.
+    pub rest: RuleSet,
     /// About the file as a whole.
     pub remarks: Vec<String>,
     /// While it has no answer, there are no entries.
@@ -105,15 +106,12 @@ fn from_json(values: Vec<Value>, options: &Options) -> Result<Imported> {
 
 impl Imported {
     pub fn new(format: &'static str) -> Self {
-        Self { format, entries: Vec::new(), ads: Vec::new(), remarks: Vec::new(), question: None }
+        Self { format, entries: Vec::new(), rest: RuleSet::default(), remarks: Vec::new(), question: None }
     }
 
-    pub fn of(RuleSet { rules, ads }: RuleSet) -> Self {
-        Self {
-            entries: rules.into_iter().map(|rule| Entry::of(rule, Vec::new())).collect(),
-            ads,
-            ..Self::new(OWN_FORMAT)
-        }
+    pub fn of(mut set: RuleSet) -> Self {
+        let entries = set.rules.drain(..).map(|rule| Entry::of(rule, Vec::new())).collect();
+        Self { entries, rest: set, ..Self::new(OWN_FORMAT) }
     }
 
     pub fn is_own_format(&self) -> bool {
@@ -123,12 +121,15 @@ impl Imported {
     pub fn set(&self) -> RuleSet {
         RuleSet {
             rules: self.entries.iter().filter_map(|entry| entry.rule.clone()).collect(),
-            ads: self.ads.clone(),
+            ..self.rest.clone()
         }
     }
 
     /// Brings each rule as close as the server can come, and says how. Endcap's own rules lose no part.
     pub fn adapt(&mut self, abilities: &Abilities) {
+        if abilities.gateway {
+            return;
+        }
         let may_drop = !self.is_own_format();
         for Entry { rule: slot, notes, .. } in &mut self.entries {
             let Some(rule) = slot else { continue };
@@ -136,7 +137,7 @@ impl Imported {
             {
                 rule.actions.retain(|action| action.selection().is_none());
                 notes.push(
-                    "Left out: hiding, boosting and burying, which need Meilisearch 1.54 or later.".into(),
+                    "Left out: hiding, boosting and burying, which need Meilisearch 1.54 or later, or the gateway.".into(),
                 );
             }
             let only_redirects = rule.actions.iter().all(|action| matches!(action, Action::Redirect(_)));

@@ -224,7 +224,7 @@ fn any_rule() -> impl Strategy<Value = Rule> {
         })
     });
     let pins = prop::collection::vec(
-        ("0[0-9]{1,19}", 1..50u32).prop_map(|(id, position)| Action::Pin(Pin { id: id.into(), position })),
+        ("0[0-9]{1,19}", 1..50u32).prop_map(|(id, position)| Action::Pin(Pin::new(id.into(), position))),
         0..3,
     );
     let other = prop_oneof![

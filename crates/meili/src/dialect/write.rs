@@ -51,7 +51,7 @@ fn condition(condition: &Condition) -> Option<(&'static str, Value)> {
             ("time", without_nulls(json!({"start": text(start), "end": text(end)})))
         }
         Condition::Facets(values) => ("filter", json!({"values": values})),
-        Condition::Unreadable(_) => return None,
+        Condition::Text(..) | Condition::Unreadable(_) => return None,
     })
 }
 

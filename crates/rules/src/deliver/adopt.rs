@@ -78,6 +78,7 @@ impl Adoption<'_> {
                 Condition::IsEmpty(false) => queries.push((Match::NotEmpty, None)),
                 Condition::Contains(text) => queries.push((Match::Contains, Some(text.clone()))),
                 Condition::Words(text) => queries.push((Match::Words, Some(text.clone()))),
+                Condition::Text(kind, text) => queries.push((*kind, Some(text.clone()))),
                 Condition::Facets(facets) => when.facets = facets.clone(),
                 Condition::Time { .. } => {}
                 Condition::Unreadable(why) => return Err(format!("Endcap cannot read it ({why})")),
@@ -118,7 +119,7 @@ fn pins(native: &NativeRule, index: &IndexName, differences: &mut Vec<String>) -
     let mut position = 0;
     let action = |pin: &crate::engine::NativePin| {
         position = pin.slot.max(position).saturating_add(1);
-        Action::Pin(Pin { id: pin.id.clone(), position })
+        Action::Pin(Pin::new(pin.id.clone(), position))
     };
     pins.into_iter().map(action).collect()
 }

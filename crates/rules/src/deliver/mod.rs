@@ -13,7 +13,7 @@ pub use content::{CONTENT_HITS, CONTENT_INDEX, Content, Payload, Shown};
 pub use schedule::schedule;
 use sha2::{Digest, Sha256};
 
-use crate::engine::{Abilities, Condition, Language, NativePin, NativeRule, Scale, Uid, filter};
+use crate::engine::{Abilities, Condition, Language, NativePin, NativeRule, Query, Scale, Uid};
 use crate::model::{IndexName, Rule, RuleId, RuleSet};
 use crate::review::{self, Finding};
 use crate::wording::slug;
@@ -33,6 +33,15 @@ impl Target {
     pub fn language(&self, index: &IndexName) -> Language {
         self.languages.get(index).cloned().unwrap_or_default()
     }
+
+    /// A search's text as the rules see it.
+    pub fn query(&self, index: &IndexName, text: &str) -> Query {
+        if self.abilities.gateway {
+            Query::at_gateway(text)
+        } else {
+            Query::new(Some(text), &self.language(index))
+        }
+    }
 }
 
 /// Everything that a server must hold for a set of rules to apply.
@@ -48,18 +57,36 @@ pub struct Delivery {
 impl Delivery {
     /// `held_ranks` are those that the rules have on the server now. As many as possible are kept.
     pub fn new(set: &RuleSet, target: &Target, held_ranks: &HashMap<RuleId, u64>) -> Self {
-        let mut delivery = Self::default();
-        let mut sound = Vec::new();
-        for rule in set.rules.iter().filter(|rule| rule.enabled) {
-            let faults = review::faults(rule, target);
-            sound.extend(without(rule, &faults));
-            delivery.faults.extend(faults);
-        }
+        let (sound, faults) = sound_rules(set, target);
+        let mut delivery = Self { faults, ..Self::default() };
         let held: Vec<_> = sound.iter().map(|rule| held_ranks.get(&rule.id).copied()).collect();
         for (rule, rank) in sound.into_iter().zip(ranks::assign(&held)) {
             delivery.add(&rule, rank, target);
         }
         delivery
+    }
+
+    /// Stand-ins for the gateway's rules, by which they are matched and reviewed. A rank is a place in the list returned.
+    pub(crate) fn at_gateway(set: &RuleSet) -> (Self, Vec<Rule>) {
+        let target = Target::new(Abilities::GATEWAY);
+        let (sound, faults) = sound_rules(set, &target);
+        let mut delivery = Self { faults, ..Self::default() };
+        for (rule, rank) in sound.iter().zip(0..) {
+            let mut base = NativeRule { pins: product_pins(rule), ..shell(rule, rank, &target) };
+            base.conditions
+                .extend((!rule.when.facets.is_empty()).then(|| Condition::Facets(rule.when.facets.clone())));
+            for (n, (_, trigger)) in trigger::of(rule, &target).into_iter().enumerate() {
+                delivery.push(Uid(format!("{rank}.{n}")), &trigger, &base, rule);
+            }
+        }
+        (delivery, sound)
+    }
+
+    fn push(&mut self, uid: Uid, trigger: &Option<Condition>, base: &NativeRule, owner: &Rule) {
+        if self.owners.insert(uid.clone(), owner.id.clone()).is_none() {
+            let conditions = trigger.iter().chain(&base.conditions).cloned().collect();
+            self.natives.push(NativeRule { uid, conditions, ..base.clone() });
+        }
     }
 
     /// Names what a fault keeps off the server: the rule, or only a part of it.
@@ -70,16 +97,7 @@ impl Delivery {
 
     fn add(&mut self, rule: &Rule, rank: u64, target: &Target) {
         let content = Content::of(rule);
-        let time = rule.when.window.and_then(|window| schedule::condition(&window, target.abilities.clock));
-        let shell = NativeRule {
-            uid: Uid(String::new()),
-            description: rule.label().to_owned(),
-            rank: Some(rank),
-            active: true,
-            conditions: time.into_iter().collect(),
-            pins: Vec::new(),
-            scales: Vec::new(),
-        };
+        let shell = shell(rule, rank, target);
         let mut products = NativeRule { pins: product_pins(rule), scales: scales(rule), ..shell.clone() };
         let mut companion = NativeRule { pins: content::pins(&content), ..shell };
         if rule.when.facets.is_empty() {
@@ -91,19 +109,43 @@ impl Delivery {
 
         for (phrase, trigger) in trigger::of(rule, target) {
             for (part, base) in [("products", &products), ("content", &companion)] {
-                let uid = Uid(format!(
-                    "endcap-{}-{}",
-                    slug(rule.id.as_str()),
-                    digest(&[rule.id.as_str(), part, phrase])
-                ));
-                let is_needed = !base.pins.is_empty() || !base.scales.is_empty();
-                if is_needed && self.owners.insert(uid.clone(), rule.id.clone()).is_none() {
-                    let conditions = trigger.iter().chain(&base.conditions).cloned().collect();
-                    self.natives.push(NativeRule { uid, conditions, ..base.clone() });
+                if !base.pins.is_empty() || !base.scales.is_empty() {
+                    let uid = format!(
+                        "endcap-{}-{}",
+                        slug(rule.id.as_str()),
+                        digest(&[rule.id.as_str(), part, phrase])
+                    );
+                    self.push(Uid(uid), &trigger, base, rule);
                 }
             }
         }
         self.content.extend(content);
+    }
+}
+
+/// What can be delivered of the running rules, and why the rest cannot.
+fn sound_rules(set: &RuleSet, target: &Target) -> (Vec<Rule>, Vec<Finding>) {
+    let (mut sound, mut all_faults, mut patterns) = (Vec::new(), Vec::new(), 0);
+    for rule in set.rules.iter().filter(|rule| rule.enabled) {
+        let mut faults = review::faults(rule, target);
+        faults.extend(review::too_many_patterns(rule, &mut patterns));
+        sound.extend(without(rule, &faults));
+        all_faults.extend(faults);
+    }
+    (sound, all_faults)
+}
+
+/// A native rule with the rule's times, that does nothing yet.
+fn shell(rule: &Rule, rank: u64, target: &Target) -> NativeRule {
+    let time = rule.when.window.and_then(|window| schedule::condition(&window, target.abilities.clock));
+    NativeRule {
+        uid: Uid(String::new()),
+        description: rule.label().to_owned(),
+        rank: Some(rank),
+        active: true,
+        conditions: time.into_iter().collect(),
+        pins: Vec::new(),
+        scales: Vec::new(),
     }
 }
 
@@ -133,7 +175,7 @@ fn scales(rule: &Rule) -> Vec<Scale> {
         Some(Scale {
             index: Some(rule.index.clone()),
             ids: (!selection.ids.is_empty()).then(|| selection.ids.clone()),
-            filter: (!selection.field.is_empty()).then(|| filter::equals(&selection.field, &selection.value)),
+            filter: selection.test().and_then(|test| test.filter()),
             weight: action.weight()?,
         })
     };

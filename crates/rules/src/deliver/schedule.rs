@@ -1,7 +1,7 @@
 use chrono::{DateTime, NaiveDateTime, NaiveTime, TimeDelta, Utc};
 
 use crate::engine::{Clock, Condition};
-use crate::model::{Span, Window, instant_in};
+use crate::model::{Rule, Span, Window, instant_in};
 
 /// When a window really runs on a server with this clock. `None` if the server cannot come close.
 pub fn schedule(window: &Window, clock: Clock) -> Option<Span> {
@@ -20,6 +20,13 @@ pub fn schedule(window: &Window, clock: Clock) -> Option<Span> {
     let under_a_day =
         wanted.start.zip(wanted.end).is_some_and(|(start, end)| end - start < TimeDelta::hours(23));
     (!under_a_day && !real.is_empty()).then_some(real)
+}
+
+impl Rule {
+    /// When it really runs on a server with this clock.
+    pub fn span(&self, clock: Clock) -> Span {
+        self.when.window.and_then(|window| schedule(&window, clock)).unwrap_or_default()
+    }
 }
 
 pub(super) fn condition(window: &Window, clock: Clock) -> Option<Condition> {

@@ -3,7 +3,9 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::Target;
-use crate::engine::{Condition, Language, Query, fold, needs_dictionary, phrase_words, submitted_form};
+use crate::engine::{
+    Condition, Language, Query, fold, needs_dictionary, phrase_words, plain_form, submitted_form,
+};
 use crate::model::{Match, Rule};
 
 /// One entry for each native rule, as the server has no "or": the phrase, and its condition if it needs one.
@@ -15,6 +17,15 @@ pub fn of<'a>(rule: &'a Rule, target: &Target) -> Vec<(&'a str, Option<Condition
         None => vec![("", None)],
         Some(Match::Empty) => vec![("", Some(Condition::IsEmpty(true)))],
         Some(Match::NotEmpty) => vec![("", Some(Condition::IsEmpty(false)))],
+        Some(Match::Words) if target.abilities.gateway => {
+            each(&|phrase| Some(Condition::Words(each_word_once(phrase))))
+        }
+        Some(Match::Regex) if target.abilities.gateway => {
+            each(&|phrase| Some(Condition::Text(Match::Regex, phrase.into())))
+        }
+        Some(kind) if target.abilities.gateway => {
+            each(&|phrase| Some(Condition::Text(kind, plain_form(phrase))))
+        }
         Some(Match::Contains) => each(&|phrase| Some(Condition::Contains(phrase.into()))),
         Some(Match::Words) => each(&|phrase| Some(Condition::Words(phrase.into()))),
         // Only redirects get here. The storefront compares the phrase, so the server's part is to never miss it.
@@ -24,6 +35,11 @@ pub fn of<'a>(rule: &'a Rule, target: &Target) -> Vec<(&'a str, Option<Condition
         }),
         Some(Match::StartsWith | Match::Regex) => Vec::new(),
     }
+}
+
+pub fn each_word_once(phrase: &str) -> String {
+    let mut seen = std::collections::HashSet::new();
+    phrase_words(phrase).into_iter().filter(|word| seen.insert(word.clone())).collect::<Vec<_>>().join(" ")
 }
 
 /// The longest stretch of a phrase with no space or accent: all that `contains` is sure to find.

@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use crate::model::Match;
+use crate::model::{Match, Via};
 
 /// What a server can do with rules, and the quirks with which it does it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -18,6 +18,8 @@ pub struct Abilities {
     pub caps_totals: bool,
     /// Whether a search reads a backslash in a filter twice, unlike a fetch. Seen on 1.49, and mended in 1.51.
     pub misreads_backslashes: bool,
+    /// The gateway applies the rules, so every kind of condition and action works.
+    pub gateway: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -64,7 +66,10 @@ impl Abilities {
         limited: false,
         caps_totals: false,
         misreads_backslashes: false,
+        gateway: false,
     };
+
+    pub const GATEWAY: Self = Self { gateway: true, ..Self::IDEAL };
 
     /// Those of Meilisearch 1.`minor`. `legacy_search` is its experimental feature of that name.
     pub fn of_meilisearch(minor: u32, legacy_search: bool) -> Self {
@@ -86,7 +91,18 @@ impl Abilities {
             limited: minor >= 50,
             caps_totals: minor < 47 || legacy_search,
             misreads_backslashes: minor < 51,
+            gateway: false,
         }
+    }
+
+    /// What a shop on this server has, with that delivery.
+    pub fn via(self, via: Via) -> Self {
+        if via == Via::Gateway { Self::GATEWAY } else { self }
+    }
+
+    /// Whether it is the kind of "contains" that this server does not have.
+    pub fn lacks_containment(&self, kind: Match) -> bool {
+        kind.is_containment() && kind != self.containment && !self.gateway
     }
 
     pub(crate) fn limit(&self, bound: usize) -> usize {

@@ -1,10 +1,11 @@
+use regex::Regex;
 use std::collections::{HashMap, HashSet};
 
 use aho_corasick::AhoCorasick;
 use chrono::{DateTime, Utc};
 
 use super::filter::{Filter, all_hold};
-use super::{Abilities, Condition, NativeRule, Query, Scale, fold, limits, phrase_words};
+use super::{Abilities, Condition, NativeRule, Query, Scale, fold, limits, pattern, phrase_words};
 use crate::model::{IndexName, Match, ProductId};
 
 /// What decides whether a rule fires.
@@ -22,7 +23,10 @@ pub struct Matcher {
     /// The active rules, best rank first.
     rules: Vec<Prepared>,
     by_word: HashMap<String, Vec<usize>>,
+    by_whole_text: HashMap<String, Vec<usize>>,
     by_substring: Option<(AhoCorasick, Vec<usize>)>,
+    /// By field, then by folded value.
+    by_facet: HashMap<String, HashMap<String, Vec<usize>>>,
     unindexed: Vec<usize>,
 }
 
@@ -31,6 +35,7 @@ struct Prepared {
     substrings: Vec<String>,
     words: Vec<String>,
     repeats_a_word: bool,
+    pattern: Option<Regex>,
 }
 
 /// The rules that fire on a search, best rank first.
@@ -48,24 +53,33 @@ impl Matcher {
         let mut rules: Vec<_> = rules.into_iter().filter(|rule| rule.active).map(Prepared::new).collect();
         rules.sort_by(|a, b| a.order().cmp(&b.order()));
 
-        let mut by_word = HashMap::<String, Vec<usize>>::new();
+        let [mut by_word, mut by_whole_text]: [HashMap<String, Vec<usize>>; 2] = Default::default();
+        let mut by_facet = HashMap::<String, HashMap<String, Vec<usize>>>::new();
         let (mut patterns, mut owners, mut unindexed) = (Vec::new(), Vec::new(), Vec::new());
         for (n, rule) in rules.iter().enumerate() {
             // Any one of its words will find the rule, so take the least crowded.
             if let Some(word) = rule.words.iter().min_by_key(|word| by_word.get(*word).map_or(0, Vec::len)) {
                 by_word.entry(word.clone()).or_default().push(n);
+            } else if let Some(Condition::Text(Match::Exact, text)) = rule.rule.conditions.first() {
+                by_whole_text.entry(text.clone()).or_default().push(n);
             } else if let Some(text) = rule.substrings.iter().find(|text| !text.is_empty()) {
                 patterns.push(text);
                 owners.push(n);
+            } else if let Some((field, value)) =
+                rule.rule.facets().and_then(|facets| facets.first_key_value())
+            {
+                by_facet.entry(field.clone()).or_default().entry(fold(value)).or_default().push(n);
             } else {
                 unindexed.push(n);
             }
         }
-        let by_substring =
-            AhoCorasick::new(patterns).ok().map(|automaton| (automaton, std::mem::take(&mut owners)));
+        let by_substring = Some(patterns)
+            .filter(|all| !all.is_empty())
+            .and_then(|all| AhoCorasick::new(all).ok())
+            .map(|automaton| (automaton, std::mem::take(&mut owners)));
         // Empty unless the automaton was too large to build.
         unindexed.append(&mut owners);
-        Self { abilities, rules, by_word, by_substring, unindexed }
+        Self { abilities, rules, by_word, by_whole_text, by_substring, by_facet, unindexed }
     }
 
     pub fn abilities(&self) -> &Abilities {
@@ -83,6 +97,20 @@ impl Matcher {
             candidates.extend(
                 automaton.find_overlapping_iter(text).map(|found| owners[found.pattern().as_usize()]),
             );
+        }
+        candidates
+            .extend(search.query.lowercase.iter().filter_map(|text| self.by_whole_text.get(text)).flatten());
+        let mentions = search
+            .filter
+            .mentions()
+            .unwrap_or_else(|| self.by_facet.keys().map(|field| (field, None)).collect());
+        for (by_value, value) in
+            mentions.into_iter().filter_map(|(field, value)| Some((self.by_facet.get(field)?, value)))
+        {
+            match value {
+                Some(value) => candidates.extend(by_value.get(&fold(value)).into_iter().flatten()),
+                None => candidates.extend(by_value.values().flatten()),
+            }
         }
         candidates.sort_unstable();
         candidates.dedup();
@@ -131,11 +159,13 @@ impl NativeRule {
 
 impl Prepared {
     fn new(rule: NativeRule) -> Self {
-        let (mut substrings, mut words) = (Vec::new(), Vec::new());
+        let (mut substrings, mut words, mut regex) = (Vec::new(), Vec::new(), None);
         for condition in &rule.conditions {
             match condition {
                 Condition::Contains(text) => substrings.push(fold(text)),
                 Condition::Words(text) => words.extend(phrase_words(text)),
+                Condition::Text(Match::Regex, text) => regex = pattern(text).ok(),
+                Condition::Text(_, text) => substrings.push(text.clone()),
                 _ => {}
             }
         }
@@ -143,7 +173,7 @@ impl Prepared {
             words.clear();
         }
         let repeats_a_word = words.iter().collect::<HashSet<_>>().len() < words.len();
-        Self { rule, substrings, words, repeats_a_word }
+        Self { rule, substrings, words, repeats_a_word, pattern: regex }
     }
 
     fn order(&self) -> (u64, &str) {
@@ -162,8 +192,14 @@ impl Prepared {
             Match::Contains => lowercase.as_ref().is_none_or(|text| text.trim().is_empty()),
             _ => terms.is_empty(),
         };
+        let text = lowercase.as_deref().unwrap_or_default();
         all_hold(self.rule.conditions.iter().map(|condition| match condition {
-            Condition::Contains(_) | Condition::Words(_) => Some(true),
+            Condition::Text(Match::Exact, whole) => Some(text == whole),
+            Condition::Text(Match::StartsWith, start) => Some(text.starts_with(start)),
+            Condition::Text(Match::Regex, _) => {
+                Some(self.pattern.as_ref().is_some_and(|pattern| pattern.is_match(text)))
+            }
+            Condition::Contains(_) | Condition::Words(_) | Condition::Text(..) => Some(true),
             Condition::IsEmpty(wanted) => Some(*wanted == is_empty),
             Condition::Time { .. } => {
                 search.now.map_or(Some(true), |now| self.rule.is_live(abilities.clock, now))
@@ -197,6 +233,24 @@ mod tests {
             let query = Query::new(Some(&text), &Language::default());
             let search = Search { query: &query, filter: &Filter::parse(None), now: None };
             prop_assert_eq!(matcher.firing(search).rules, matcher.judge(0..matcher.rules.len(), search).rules);
+        }
+
+        #[test]
+        fn so_it_does_with_the_gateways_conditions_and_categories(
+            rules in prop::collection::vec((0..5usize, "[ab]{1,2}"), 0..20),
+            text in "[abA ]{0,4}",
+            filter in prop::sample::select(vec!["", "f = A", "f IN [a, bb] AND g = a", "f > 1", "NOT f = a"]),
+        ) {
+            let condition = |(kind, text): (usize, String)| match [Match::Exact, Match::StartsWith, Match::Contains, Match::Regex].get(kind) {
+                Some(kind) => Condition::Text(*kind, text),
+                None => Condition::Facets([("f".into(), text)].into()),
+            };
+            let matcher = Matcher::new(rules.into_iter().zip(0..).map(|(rule, n)| native(n, vec![condition(rule)], &[])), Abilities::GATEWAY);
+            for filter in [Filter::parse(Some(filter)), Filter::at_gateway(filter)] {
+                let search = Search { query: &Query::at_gateway(&text), filter: &filter, now: None };
+                let (found, scanned) = (matcher.firing(search), matcher.judge(0..matcher.rules.len(), search));
+                prop_assert_eq!((found.rules, found.doubtful), (scanned.rules, scanned.doubtful));
+            }
         }
     }
 }

@@ -2,7 +2,7 @@ use chrono::{DateTime, Days, FixedOffset, NaiveTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
 use super::Clock;
-use crate::model::{Facets, IndexName, ProductId, Span};
+use crate::model::{Facets, IndexName, Match, ProductId, Span};
 
 /// The name under which a server holds a rule.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -33,6 +33,8 @@ pub enum Condition {
         end: Option<DateTime<FixedOffset>>,
     },
     Facets(Facets),
+    /// A test of the search's plain form. Only the gateway has it.
+    Text(Match, String),
     /// The rule holds something that this Endcap does not understand, so its effect is unknown.
     Unreadable(String),
 }
@@ -78,7 +80,10 @@ impl NativeRule {
 
     pub fn phrase(&self) -> Option<&str> {
         self.conditions.iter().find_map(|condition| match condition {
-            Condition::Contains(text) | Condition::Words(text) => Some(text.as_str()),
+            Condition::Text(Match::Regex, _) => None,
+            Condition::Contains(text) | Condition::Words(text) | Condition::Text(_, text) => {
+                Some(text.as_str())
+            }
             _ => None,
         })
     }

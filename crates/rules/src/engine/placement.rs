@@ -158,11 +158,11 @@ fn merge<'a>(pins: &[QueuedPin<'a>], natural: &[&'a ProductId], length: usize) -
 
 /// Reorders scored results after multiplying each score by its product's weight. A weight of 0 removes it.
 /// Where the shopper chose a sort, that keeps the order.
-pub fn rescale(
-    scored: impl IntoIterator<Item = (ProductId, f64)>,
+pub fn rescale<T>(
+    scored: impl IntoIterator<Item = (T, f64)>,
     is_sorted: bool,
-    weight: impl Fn(&ProductId) -> f64,
-) -> Vec<ProductId> {
+    weight: impl Fn(&T) -> f64,
+) -> Vec<T> {
     // Results may be ordered by something other than their score. Capping each score at the one
     // before it keeps that order among products of equal weight.
     let mut cap = f64::INFINITY;

@@ -1,5 +1,6 @@
 //! How the server reads the text of a search and of a rule.
 
+use regex::{Regex, RegexBuilder};
 use std::collections::BTreeSet;
 
 use charabia::normalizer::{Normalize, NormalizerOption};
@@ -35,6 +36,11 @@ impl Query {
         Self { lowercase: text.map(str::to_lowercase), terms: language.terms(text.unwrap_or_default()) }
     }
 
+    /// As the gateway reads it, which is the same for every index.
+    pub fn at_gateway(text: &str) -> Self {
+        Self { lowercase: Some(plain_form(text)), terms: Language::default().terms(text) }
+    }
+
     /// The words that a rule can match. A quoted phrase of several words is one term.
     pub fn terms(&self) -> &[String] {
         &self.terms
@@ -43,12 +49,17 @@ impl Query {
 
 impl Language {
     fn terms(&self, text: &str) -> Vec<String> {
+        match simple_words(text).filter(|words| words.is_empty() || *self == Self::default()) {
+            Some(words) => words.into_iter().take(limits::QUERY_TERMS).collect(),
+            None => self.tokenised(text),
+        }
+    }
+
+    fn tokenised(&self, text: &str) -> Vec<String> {
         if text.trim().is_empty() {
             return Vec::new();
         }
-        let keep_case = NormalizerOption::default();
-        let stop_words: BTreeSet<_> =
-            self.stop_words.iter().map(|word| word.as_str().normalize(&keep_case)).collect();
+        let stop_words: BTreeSet<_> = self.stop_words.iter().map(|word| stop_word_form(word)).collect();
         let stop_words =
             fst::Set::from_iter(stop_words.iter().map(|word| word.as_bytes())).unwrap_or_default();
         let dictionary: Vec<&str> = self.dictionary.iter().map(String::as_str).collect();
@@ -138,15 +149,28 @@ impl TermReader {
     }
 }
 
+/// Most searches are only letters, digits and spaces, and the tokeniser would be most of their cost.
+fn simple_words(text: &str) -> Option<Vec<String>> {
+    let is_simple = text.len() < 200 && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b' ');
+    is_simple.then(|| text.split_ascii_whitespace().map(str::to_ascii_lowercase).collect())
+}
+
 /// The words of a rule's phrase. The server reads them without any index's settings.
 pub fn phrase_words(phrase: &str) -> Vec<String> {
+    if let Some(words) = simple_words(phrase) {
+        return words;
+    }
     let words = phrase.tokenize().filter(|token| token.is_word() && !token.lemma().trim().is_empty());
     words.map(|token| token.lemma().trim().to_owned()).collect()
 }
 
 /// The form in which the server compares facet values and `contains` phrases.
 pub fn fold(text: &str) -> String {
-    text.trim().nfkd().collect::<String>().to_lowercase()
+    if text.is_ascii() {
+        text.trim().to_ascii_lowercase()
+    } else {
+        text.trim().nfkd().collect::<String>().to_lowercase()
+    }
 }
 
 /// The form in which a submitted search is compared with a redirect's phrases. The storefront snippet does the same.
@@ -154,8 +178,65 @@ pub fn submitted_form(text: &str) -> String {
     text.nfkc().collect::<String>().to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
+/// The form in which the gateway compares text: without capitals, accents or extra spaces.
+pub fn plain_form(text: &str) -> String {
+    if !text.is_ascii() {
+        return without_accents(&submitted_form(text));
+    }
+    let mut plain = String::with_capacity(text.len());
+    for word in text.split_whitespace() {
+        plain.extend((!plain.is_empty()).then_some(' '));
+        plain.push_str(word);
+    }
+    plain.make_ascii_lowercase();
+    plain
+}
+
+/// The marks of other scripts tell one letter from another, and stay.
+fn without_accents(text: &str) -> String {
+    text.nfd().filter(|c| !('\u{300}'..='\u{36f}').contains(c)).nfc().collect()
+}
+
+/// A rule's pattern, for the plain form of a search. Matching it takes time in proportion to the search's length.
+pub(crate) fn pattern(text: &str) -> Result<Regex, regex::Error> {
+    const LARGEST: usize = 256 << 10;
+    RegexBuilder::new(&without_accents(text))
+        .case_insensitive(true)
+        .size_limit(LARGEST)
+        .dfa_size_limit(LARGEST)
+        .build()
+}
+
+/// As the server stores a stop word. It keeps its capitals.
+pub(crate) fn stop_word_form(word: &str) -> String {
+    word.normalize(&NormalizerOption::default()).into_owned()
+}
+
+/// As the server stores a word in which it forgives no typo.
+pub(crate) fn exact_word_form(word: &str) -> String {
+    word.tokenize().map(|token| token.lemma().to_owned()).collect()
+}
+
 /// Whether official Meilisearch builds split this text with a dictionary that Endcap does not carry.
 pub fn needs_dictionary(text: &str) -> bool {
     use charabia::Script::{Cj, Hangul, Khmer, Thai};
     !text.is_ascii() && text.tokenize().any(|token| matches!(token.script, Cj | Hangul | Khmer | Thai))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn the_short_cuts_read_simple_text_as_the_long_ways_do(text in "( ?[a-zA-Z0-9]{1,4} ?){0,24}") {
+            prop_assert_eq!(Language::default().terms(&text), Language::default().tokenised(&text));
+            prop_assert_eq!(phrase_words(&text), phrase_words(&format!("{text}!")));
+            prop_assert_eq!(plain_form(&text), plain_form(&format!("{text}\u{a0}")));
+        }
+    }
 }

@@ -1,8 +1,8 @@
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
+
 use url::form_urlencoded;
 
-use super::{ProductId, is_default};
+use super::{FieldTest, Operator, ProductId, is_default};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "type", rename_all = "camelCase")]
@@ -13,9 +13,8 @@ pub enum Action {
     Hide(Selection),
     Boost(Selection),
     Bury(Selection),
-    /// Meilisearch cannot do these two. They are carried through import and export unread.
-    Rewrite(Map<String, Value>),
-    Fallback(Map<String, Value>),
+    Rewrite(Rewrite),
+    Fallback(Fallback),
 }
 
 impl Action {
@@ -33,6 +32,13 @@ impl Action {
         }
     }
 
+    pub fn searches_for_other_words(&self) -> bool {
+        matches!(
+            self,
+            Self::Rewrite(Rewrite { query: Some(_), .. }) | Self::Fallback(Fallback::Search { .. })
+        )
+    }
+
     /// What a hide, boost or bury multiplies relevance by.
     pub fn weight(&self) -> Option<f64> {
         match self {
@@ -45,11 +51,23 @@ impl Action {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct Pin {
     pub id: ProductId,
     /// Counts from 1, through the whole list of results.
     pub position: u32,
+    /// For the storefront to show on the product, such as "Staff pick".
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub label: String,
+    /// It does not apply while the shopper has chosen a sort.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub yields_to_sort: bool,
+}
+
+impl Pin {
+    pub fn new(id: ProductId, position: u32) -> Self {
+        Self { id, position, label: String::new(), yields_to_sort: false }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -69,6 +87,14 @@ pub struct Banner {
     pub placement: Placement,
     #[serde(skip_serializing_if = "is_default")]
     pub tone: Tone,
+}
+
+impl Banner {
+    /// With every field, as scripts and storefronts get it.
+    pub fn in_full(&self) -> serde_json::Value {
+        let Self { title, text, image, link, button, placement, tone } = self;
+        serde_json::json!({"title": title, "text": text, "image": image, "link": link, "button": button, "placement": placement, "tone": tone})
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -112,7 +138,7 @@ impl Redirect {
     }
 }
 
-/// The products that a hide, boost or bury applies to: those listed, or those with a field value.
+/// The products that a hide, boost or bury applies to: those listed, or those that pass a test.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Selection {
@@ -121,9 +147,64 @@ pub struct Selection {
     #[serde(skip_serializing_if = "is_default")]
     pub field: String,
     #[serde(skip_serializing_if = "is_default")]
+    pub op: Operator,
+    #[serde(skip_serializing_if = "is_default", deserialize_with = "super::field::as_text")]
     pub value: String,
     #[serde(skip_serializing_if = "is_default")]
     pub weight: Option<f64>,
+}
+
+impl Selection {
+    pub fn test(&self) -> Option<FieldTest> {
+        (!self.field.is_empty())
+            .then(|| FieldTest { op: self.op, ..FieldTest::equals(&self.field, &self.value) })
+    }
+}
+
+/// Changes a search before it is run. Other rules still see what the shopper sent.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, rename_all = "camelCase", deny_unknown_fields)]
+pub struct Rewrite {
+    #[serde(skip_serializing_if = "is_default")]
+    pub query: Option<String>,
+    /// `query` takes the place of the rule's phrase alone.
+    #[serde(skip_serializing_if = "is_default")]
+    pub keep_other_words: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub filters: Vec<FieldTest>,
+    /// The search's own filter is dropped.
+    #[serde(skip_serializing_if = "is_default")]
+    pub replace_filters: bool,
+    /// Such as `price:asc`. The shopper's own sort wins.
+    #[serde(skip_serializing_if = "is_default")]
+    pub sort: String,
+}
+
+/// What to show instead of an empty page.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(
+    untagged,
+    deny_unknown_fields,
+    expecting = "a fallback has one of url, query, ids, or field with value"
+)]
+pub enum Fallback {
+    Redirect {
+        url: String,
+    },
+    Search {
+        query: String,
+    },
+    Products {
+        ids: Vec<ProductId>,
+    },
+    /// A category's products in the index's own order, or by `sort`.
+    Popular {
+        field: String,
+        #[serde(deserialize_with = "super::field::as_text")]
+        value: String,
+        #[serde(default, skip_serializing_if = "is_default")]
+        sort: String,
+    },
 }
 
 #[cfg(test)]

@@ -1,20 +1,35 @@
-use std::collections::{HashMap, HashSet};
+use std::borrow::Cow;
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{IndexName, Rule, RuleId};
+use super::{Ad, IndexName, Rule, RuleId, WordRule, is_default};
 
 const FORMAT: &str = "endcap-rules";
 const VERSION: u64 = 1;
 
-/// Rules in order of priority: an earlier one wins over a later one.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "Value", into = "File")]
+/// Everything that is published together.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[serde(try_from = "File")]
 pub struct RuleSet {
+    /// In order of priority: an earlier one wins over a later one.
     pub rules: Vec<Rule>,
-    /// Meilisearch has no ads. They are carried through import and export unread.
-    pub ads: Vec<Value>,
+    pub ads: Vec<Ad>,
+    /// How many ads a search shows, if not the usual number.
+    pub ad_slots: Option<u8>,
+    pub words: Vec<WordRule>,
+    /// It belongs to the connection, so drafts and versions hold it and rule files do not.
+    pub via: Via,
+}
+
+/// How rules reach shoppers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Via {
+    #[default]
+    Direct,
+    Gateway,
 }
 
 #[derive(Debug, PartialEq, thiserror::Error)]
@@ -27,39 +42,83 @@ pub enum FileError {
     NoVersion,
     #[error("The rule file cannot be read at {path}: {cause}.")]
     Field { path: String, cause: String },
-    #[error("Two rules have the id “{0}”. Give each its own.")]
-    RepeatedId(RuleId),
+    #[error("Two {0} have the id “{1}”. Give each its own.")]
+    RepeatedId(&'static str, RuleId),
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct File {
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+struct File<'a> {
     #[serde(rename = "$schema", default, skip_serializing)]
     _schema: Option<String>,
     format: String,
     version: u64,
-    rules: Vec<Rule>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    ads: Vec<Value>,
+    rules: Cow<'a, [Rule]>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    ads: Cow<'a, [Ad]>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    ad_slots: Option<u8>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    words: Cow<'a, [WordRule]>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    delivery: Via,
 }
 
-impl From<RuleSet> for File {
-    fn from(RuleSet { rules, ads }: RuleSet) -> Self {
-        Self { _schema: None, format: FORMAT.into(), version: VERSION, rules, ads }
+impl Serialize for RuleSet {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.file().serialize(serializer)
     }
 }
 
-impl TryFrom<Value> for RuleSet {
+impl TryFrom<File<'_>> for RuleSet {
     type Error = FileError;
 
-    fn try_from(json: Value) -> Result<Self, FileError> {
-        Self::from_json(json, None)
+    fn try_from(
+        File { version, rules, ads, ad_slots, words, delivery, .. }: File,
+    ) -> Result<Self, FileError> {
+        if version > VERSION {
+            return Err(FileError::Newer(version));
+        }
+        all_different("rules", rules.iter().map(|rule| &rule.id))?;
+        all_different("ads", ads.iter().map(|ad| &ad.id))?;
+        Ok(Self { rules: rules.into(), ads: ads.into(), ad_slots, words: words.into(), via: delivery })
+    }
+}
+
+fn all_different<'a>(kind: &'static str, mut ids: impl Iterator<Item = &'a RuleId>) -> Result<(), FileError> {
+    let mut seen = HashSet::new();
+    ids.find(|id| !seen.insert(*id)).map_or(Ok(()), |id| Err(FileError::RepeatedId(kind, id.clone())))
+}
+
+/// Items with a known id are replaced where they stand, and the others go last.
+fn merge_by_id<T>(own: &mut Vec<T>, incoming: Vec<T>, id: fn(&T) -> &RuleId) {
+    let places: HashMap<_, _> = own.iter().enumerate().map(|(n, item)| (id(item).clone(), n)).collect();
+    for item in incoming {
+        match places.get(id(&item)) {
+            Some(&place) => own[place] = item,
+            None => own.push(item),
+        }
     }
 }
 
 impl RuleSet {
+    pub const MOST_AD_SLOTS: u8 = 20;
+
     pub fn of(rules: Vec<Rule>) -> Self {
-        Self { rules, ads: Vec::new() }
+        Self { rules, ..Self::default() }
+    }
+
+    fn file(&self) -> File<'_> {
+        File {
+            _schema: None,
+            format: FORMAT.into(),
+            version: VERSION,
+            rules: Cow::Borrowed(&self.rules),
+            ads: Cow::Borrowed(&self.ads),
+            ad_slots: self.ad_slots,
+            words: Cow::Borrowed(&self.words),
+            delivery: self.via,
+        }
     }
 
     /// Reads a rule file. `index` stands in where a rule names none.
@@ -73,38 +132,57 @@ impl RuleSet {
             Some(version) if version > VERSION => return Err(FileError::Newer(version)),
             _ => return Err(FileError::NoVersion),
         }
-        if let (Some(index), Some(Value::Array(rules))) = (index, json.get_mut("rules")) {
-            for rule in rules.iter_mut().filter_map(Value::as_object_mut) {
-                rule.entry("index").or_insert_with(|| index.as_str().into());
+        if json.get("delivery").is_some() {
+            let cause = "it is chosen for the connection, not in the file".into();
+            return Err(FileError::Field { path: "delivery".into(), cause });
+        }
+        for list in ["rules", "ads", "words"] {
+            if let (Some(index), Some(Value::Array(items))) = (index, json.get_mut(list)) {
+                for item in items.iter_mut().filter_map(Value::as_object_mut) {
+                    item.entry("index").or_insert_with(|| index.as_str().into());
+                }
             }
         }
         let file: File = serde_path_to_error::deserialize(json).map_err(|error| FileError::Field {
             path: error.path().to_string(),
             cause: error.inner().to_string(),
         })?;
-        let mut seen = HashSet::new();
-        match file.rules.iter().find(|rule| !seen.insert(&rule.id)) {
-            Some(rule) => Err(FileError::RepeatedId(rule.id.clone())),
-            None => Ok(Self { rules: file.rules, ads: file.ads }),
-        }
+        file.try_into()
     }
 
+    /// As a rule file.
     pub fn to_json(&self) -> Value {
-        serde_json::json!(self)
+        serde_json::json!(File { delivery: Via::default(), ..self.file() })
     }
 
-    /// Rules with a known id are replaced where they stand, and the others go last.
     pub fn merge(&mut self, incoming: Self) {
-        let places: HashMap<_, _> =
-            self.rules.iter().enumerate().map(|(n, rule)| (rule.id.clone(), n)).collect();
-        for rule in incoming.rules {
-            match places.get(&rule.id) {
-                Some(&place) => self.rules[place] = rule,
-                None => self.rules.push(rule),
-            }
+        merge_by_id(&mut self.rules, incoming.rules, |rule| &rule.id);
+        merge_by_id(&mut self.ads, incoming.ads, |ad| &ad.id);
+        self.ad_slots = incoming.ad_slots.or(self.ad_slots);
+        incoming.words.into_iter().for_each(|word| self.add_word(word));
+    }
+
+    /// An index has each entry once, and one pair of lengths.
+    pub fn add_word(&mut self, word: WordRule) {
+        let is_lengths = |word: &WordRule| matches!(word.entry, super::Entry::TypoLengths { .. });
+        if !self.words.contains(&word) {
+            self.words.retain(|own| !(is_lengths(&word) && is_lengths(own) && own.index == word.index));
+            self.words.push(word);
         }
-        self.ads.retain(|ad| incoming.ads.iter().all(|other| other["id"] != ad["id"]));
-        self.ads.extend(incoming.ads);
+    }
+
+    pub fn ads_per_search(&self) -> u8 {
+        self.ad_slots.unwrap_or(2)
+    }
+
+    pub fn ad(&self, id: &RuleId) -> Option<&Ad> {
+        self.ads.iter().find(|ad| ad.id == *id)
+    }
+
+    pub fn indexes(&self) -> BTreeSet<IndexName> {
+        let others = self.ads.iter().map(|ad| &ad.index).chain(self.words.iter().map(|word| &word.index));
+        let names: BTreeSet<_> = self.rules.iter().map(|rule| &rule.index).chain(others).collect();
+        names.into_iter().cloned().collect()
     }
 
     pub fn get(&self, id: &RuleId) -> Option<&Rule> {
@@ -151,7 +229,12 @@ mod tests {
                          {"type": "redirect", "url": "/x", "carryQuery": true},
                          {"type": "hide", "ids": ["1"]},
                          {"type": "boost", "field": "brand", "value": "Alder", "weight": 1.5},
-                         {"type": "rewrite", "query": "boots"}]}]));
+                         {"type": "pin", "id": "8", "position": 2, "label": "New", "yieldsToSort": true},
+                         {"type": "bury", "field": "price", "op": ">=", "value": "50"},
+                         {"type": "rewrite", "query": "", "filters": [{"field": "a", "op": "exists"}], "sort": "a:asc"},
+                         {"type": "fallback", "ids": ["1"]},
+                         {"type": "fallback", "field": "category", "value": "Boots"}]}]));
+        json["words"] = json!([{"index": "products", "type": "typoLengths", "oneTypo": 4, "twoTypos": 8}]);
         json["ads"] = json!([{"id": "a", "index": "products", "productId": "1", "maxBid": 5}]);
         assert_eq!(RuleSet::from_json(json.clone(), None).unwrap().to_json(), json);
     }
@@ -172,6 +255,11 @@ mod tests {
         assert!(refusal(with(json!({"window": {"end": "+262142-12-31"}}))).contains("the end"));
         assert!(refusal(with(json!({"window": {"zone": "Paris"}}))).contains("the zone “Paris”"));
         assert!(refusal(json!({"format": "endcap-rules", "version": 2, "new": 1})).contains("newer Endcap"));
+        let fallback = json!({"type": "fallback", "url": "/a", "query": "b"});
+        assert!(
+            refusal(file(json!([{"id": "a", "index": "i", "actions": [fallback]}])))
+                .contains("has one of url")
+        );
         let twice = json!({"id": "a", "index": "i", "actions": []});
         assert!(refusal(file(json!([twice, twice]))).contains("Two rules have the id “a”"));
     }

@@ -36,7 +36,7 @@ macro_rules! text_id {
 }
 
 text_id!(
-    /// Names a rule within its set. Any text will do; the server's uids are derived from it.
+    /// Names a rule or an ad within its set. Any text will do; the server's uids are derived from it.
     RuleId
 );
 text_id!(
@@ -62,7 +62,7 @@ impl IndexName {
 
     /// Whether Endcap keeps its own data there, rather than the shop its products.
     pub fn is_endcaps(&self) -> bool {
-        matches!(self.as_str(), "endcap_content" | "endcap_state" | "endcap_analytics")
+        matches!(self.as_str(), "endcap_content" | "endcap_state" | "endcap_analytics" | "endcap_spend")
     }
 }
 

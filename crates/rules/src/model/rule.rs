@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Action, Banner, IndexName, Pin, Redirect, RuleId, Window, is_default};
+use super::{Action, Banner, Fallback, IndexName, Pin, Redirect, RuleId, Window, is_default};
 
 /// One selected value for each named field, as on a category page.
 pub type Facets = BTreeMap<String, String>;
@@ -15,17 +15,13 @@ pub struct Rule {
     #[serde(default, skip_serializing_if = "is_default")]
     pub name: String,
     pub index: IndexName,
-    #[serde(default = "enabled_by_default")]
+    #[serde(default = "super::enabled_by_default")]
     pub enabled: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub tags: Vec<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub when: When,
     pub actions: Vec<Action>,
-}
-
-fn enabled_by_default() -> bool {
-    true
 }
 
 /// Every part that is present must hold.
@@ -123,6 +119,10 @@ impl Rule {
     /// Every product that the rule names.
     pub fn products(&self) -> impl Iterator<Item = &super::ProductId> {
         let selected = self.actions.iter().filter_map(Action::selection).flat_map(|selection| &selection.ids);
-        self.pins().map(|pin| &pin.id).chain(selected)
+        let standing_in = self.actions.iter().flat_map(|action| match action {
+            Action::Fallback(Fallback::Products { ids }) => &ids[..],
+            _ => &[],
+        });
+        self.pins().map(|pin| &pin.id).chain(selected).chain(standing_in)
     }
 }

@@ -1,7 +1,7 @@
 //! Warnings about one rule at a time: its products, its dates and its phrases.
 
 use super::{Code, Finding, Fix, Review, phrases};
-use crate::deliver::schedule;
+
 use crate::model::{Action, IndexName, ProductId, Rule};
 use crate::wording::moment;
 
@@ -27,7 +27,13 @@ pub fn catalogue_findings(
             continue;
         }
         findings.extend(phrases::punctuation_warnings(rule));
-        let selected = rule.actions.iter().filter_map(Action::selection).map(|selection| &selection.field);
+        // The gateway tests the products themselves.
+        let selected = rule
+            .actions
+            .iter()
+            .filter_map(Action::selection)
+            .filter(|_| !review.target.abilities.gateway)
+            .map(|selection| &selection.field);
         for field in
             selected.chain(rule.when.facets.keys()).filter(|field| !field.is_empty() && !can_filter(field))
         {
@@ -64,7 +70,7 @@ pub fn catalogue_findings(
 }
 
 fn expiry(review: &Review, rule: &Rule) -> Option<Finding> {
-    let span = schedule(&rule.when.window?, review.target.abilities.clock).filter(|span| !span.is_empty())?;
+    let span = Some(rule.span(review.target.abilities.clock)).filter(|span| !span.is_empty())?;
     let end = span.end.filter(|end| *end <= review.setting.now)?;
     let message = format!("The rule has expired: it stopped on {}.", moment(end, review.setting.zone));
     Some(Finding::new(Code::Expired, rule, "when.window.end", message).fixed_by(Fix::enabling(rule, false)))

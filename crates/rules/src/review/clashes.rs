@@ -5,9 +5,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use super::{Code, Finding, Fix, Review};
 use crate::edit::Edit;
 use crate::engine::filter::Filter;
-use crate::engine::{
-    NativeRule, Paging, PinOrder, Query, Queue, QueuedPin, Search, Slot, limits, submitted_form,
-};
+use crate::engine::{NativeRule, Paging, PinOrder, Queue, QueuedPin, Search, Slot, limits, submitted_form};
 use crate::model::{Facets, IndexName, ProductId, Rule, RuleId, Span};
 use crate::wording::{count, period};
 
@@ -26,9 +24,9 @@ pub fn clashes(
         effective: HashSet::new(),
         shadows: HashMap::new(),
     };
-    let language = review.target.language(index);
+
     for (text, facets) in probes(review, index, known) {
-        let (query, filter) = (Query::new(Some(text), &language), Filter::selecting(&facets));
+        let (query, filter) = (review.target.query(index, text), Filter::selecting(&facets));
         let firing = review.matcher.firing(Search { query: &query, filter: &filter, now: None });
         let passes = |id: &ProductId| facets.iter().all(|(field, value)| has_value(id, field, value));
         let probe = Probe { index, text, facets: &facets, passes: &passes };
@@ -255,9 +253,7 @@ impl<'a> Clashes<'a, '_> {
     fn redirects(&mut self, index: &IndexName) {
         let clock = self.review.target.abilities.clock;
         let from_now = Span { start: Some(self.review.setting.now), end: None };
-        let span = |rule: &Rule| {
-            rule.when.window.and_then(|window| crate::deliver::schedule(&window, clock)).unwrap_or_default()
-        };
+        let span = |rule: &Rule| rule.span(clock);
         let mut by_phrase = HashMap::<_, Vec<&Rule>>::new();
         for rule in self
             .review

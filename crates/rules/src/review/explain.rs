@@ -4,10 +4,11 @@ use std::collections::{BTreeMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
+use super::resemblance::{resemblance, words};
 use super::{Fix, Review};
-use crate::deliver::{Shown, schedule, trigger};
+use crate::deliver::{Shown, trigger};
 use crate::edit::Edit;
-use crate::engine::{NativeRule, Queue, Search, Slot, Uid, fold, submitted_form};
+use crate::engine::{NativeRule, Queue, Search, Slot, Uid, submitted_form};
 use crate::model::{IndexName, Match, ProductId, Rule, RuleId};
 use crate::wording::{listing, moment};
 
@@ -50,6 +51,8 @@ pub struct Observed<'a> {
     pub offset: usize,
     pub shown: &'a Shown,
     pub filtered_out: &'a HashSet<ProductId>,
+    /// Pins that gave way to the shopper's sort.
+    pub gave_way: &'a [&'a ProductId],
     pub synonyms: &'a BTreeMap<String, Vec<String>>,
     /// The rule in the editor, which is explained however far it is from firing.
     pub focus: Option<&'a RuleId>,
@@ -61,11 +64,11 @@ pub fn explain(review: &Review, seen: &Observed) -> Vec<Explanation> {
     for native in seen.firing {
         let owner = review.owner(native);
         let applies = owner.map_or(native.affects(seen.index), |rule| {
-            rule.index == *seen.index && storefront_agrees(rule, seen)
+            rule.index == *seen.index && (review.target.abilities.gateway || storefront_agrees(rule, seen))
         });
         if applies && explained.insert(review.id_of(native)) {
             let notes = pin_notes(review, native, seen)
-                .chain(owner.and_then(|rule| redirect_note(rule, seen)))
+                .chain(owner.and_then(|rule| redirect_note(review, rule, seen)))
                 .collect();
             list.push(Explanation {
                 rule: owner.map(|rule| rule.id.clone()),
@@ -79,12 +82,13 @@ pub fn explain(review: &Review, seen: &Observed) -> Vec<Explanation> {
 
     let nothing_fired = list.is_empty();
     let typed = words(seen.text);
-    let quiet =
-        review.set.rules.iter().filter(|rule| rule.index == *seen.index && !explained.contains(&rule.id));
-    let mut misses: Vec<_> =
-        quiet.filter_map(|rule| near_miss(review, rule, seen, &typed, nothing_fired)).collect();
-    misses.sort_by_key(|miss| miss.rule.as_ref() != seen.focus);
-    list.extend(misses.into_iter().take(MOST_NEAR_MISSES));
+    let focus = seen.focus.and_then(|id| review.outline.place(id));
+    let others = review.outline.candidates(&typed, seen).into_iter().filter(|place| Some(*place) != focus);
+    let near = focus.into_iter().chain(others).map(|place| &review.set.rules[place]);
+    let quiet = near.filter(|rule| rule.index == *seen.index && !explained.contains(&rule.id));
+    list.extend(
+        quiet.filter_map(|rule| near_miss(review, rule, seen, &typed, nothing_fired)).take(MOST_NEAR_MISSES),
+    );
     list
 }
 
@@ -111,7 +115,9 @@ fn pin_notes<'a>(
         let (name, wanted) = (review.product(&pin.id), pin.slot as usize);
         let note = |text, fix| Some(Note::new(text, fix));
         let Some(winner) = seen.queue.pins.iter().find(|queued| *queued.id == pin.id) else {
-            return if seen.filtered_out.contains(&pin.id) {
+            return if seen.gave_way.contains(&&pin.id) {
+note(format!("{name} is not pinned, because its pin gives way to the shopper's sort."), None)
+} else if seen.filtered_out.contains(&pin.id) {
                 note(format!("{name} is not shown, because it does not match the selected filters."), None)
             } else if seen.queue.beyond_limit.iter().any(|queued| *queued.id == pin.id) {
                 note(format!("{name} is not pinned, because the server's limit on pins was reached."), None)
@@ -142,9 +148,14 @@ fn pin_notes<'a>(
     })
 }
 
-fn redirect_note(rule: &Rule, seen: &Observed) -> Option<Note> {
+fn redirect_note(review: &Review, rule: &Rule, seen: &Observed) -> Option<Note> {
     let destination = rule.redirect()?.destination(seen.text);
-    if !is_submitted(rule, seen.text) {
+    let applies = if review.target.abilities.gateway {
+        crate::gateway::redirects(rule, seen.text)
+    } else {
+        is_submitted(rule, seen.text)
+    };
+    if !applies {
         let fix = adding_phrase(rule, seen.text);
         Some(Note::new(format!("It redirects only when the whole search is {}.", quoted_phrases(rule)), fix))
     } else {
@@ -189,21 +200,20 @@ fn near_miss(
     }
 
     let now = review.setting.now;
-    if let Some(span) = rule.when.window.and_then(|window| schedule(&window, review.target.abilities.clock)) {
-        let open = |label, change: fn(&mut crate::model::Window)| {
-            Some(Fix::changing(rule, label, |rule| rule.when.window.iter_mut().for_each(change)))
-        };
-        if let Some(start) = span.start.filter(|start| now < *start) {
-            note(
-                format!("It starts on {}.", moment(start, review.setting.zone)),
-                open("Start it now", |window| window.start = None),
-            );
-        } else if let Some(end) = span.end.filter(|end| *end <= now) {
-            note(
-                format!("It stopped on {}.", moment(end, review.setting.zone)),
-                open("Remove its end date", |window| window.end = None),
-            );
-        }
+    let span = rule.span(review.target.abilities.clock);
+    let open = |label, change: fn(&mut crate::model::Window)| {
+        Some(Fix::changing(rule, label, |rule| rule.when.window.iter_mut().for_each(change)))
+    };
+    if let Some(start) = span.start.filter(|start| now < *start) {
+        note(
+            format!("It starts on {}.", moment(start, review.setting.zone)),
+            open("Start it now", |window| window.start = None),
+        );
+    } else if let Some(end) = span.end.filter(|end| *end <= now) {
+        note(
+            format!("It stopped on {}.", moment(end, review.setting.zone)),
+            open("Remove its end date", |window| window.end = None),
+        );
     }
     if !has_facets(rule, seen) {
         let needed = rule.when.facets.iter().map(|(field, value)| format!("{field} “{value}”")).collect();
@@ -234,7 +244,7 @@ fn near_miss(
 }
 
 fn text_holds(review: &Review, rule: &Rule, seen: &Observed) -> bool {
-    if rule.match_kind() == Some(Match::Exact) {
+    if rule.match_kind() == Some(Match::Exact) && !review.target.abilities.gateway {
         return is_submitted(rule, seen.text);
     }
     trigger::of(rule, review.target).into_iter().any(|(_, condition)| {
@@ -260,48 +270,6 @@ fn quoted_phrases(rule: &Rule) -> String {
 fn adding_phrase(rule: &Rule, search: &str) -> Option<Fix> {
     let phrase = search.trim().to_owned();
     let label = format!("Add “{phrase}” to the rule");
-    (!rule.phrases().contains(&phrase))
+    (!rule.phrases().contains(&phrase) && rule.match_kind() != Some(Match::Regex))
         .then(|| Fix { label, edit: Edit::AddPhrase { rule: rule.id.clone(), phrase } })
-}
-
-/// A rough split that is cheap enough to run on every rule. It only picks which rules to look at.
-fn words(text: &str) -> Vec<String> {
-    let plain: String =
-        fold(text).chars().filter(|c| !unicode_normalization::char::is_combining_mark(*c)).collect();
-    plain.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(Into::into).collect()
-}
-
-/// How a search comes close to a phrase. The text is empty where all the words are there.
-fn resemblance(phrase: &str, typed: &[String], seen: &Observed) -> Option<String> {
-    let wanted = words(phrase);
-    let is_synonym = |of: &str, word: &str| {
-        seen.synonyms.get(of).is_some_and(|all| all.iter().any(|other| fold(other) == word))
-    };
-    let (search, whole) = (typed.join(" "), wanted.join(" "));
-    let by_synonym =
-        |a: &str, b: &str| format!("“{a}” is not “{b}”. Synonyms find products, but do not set off rules.");
-    if is_synonym(&search, &whole) || is_synonym(&whole, &search) {
-        return Some(by_synonym(&search, &whole));
-    }
-    let absent: Vec<_> = wanted.iter().filter(|word| !typed.contains(word)).collect();
-    let near = |word: &&String| {
-        typed.iter().filter(|other| !wanted.contains(other)).find_map(|other| {
-            if is_synonym(other, word) || is_synonym(word, other) {
-                return Some(by_synonym(other, word));
-            }
-            let shorter = word.chars().count().min(other.chars().count());
-            let is_close = shorter >= 3
-                && (other.contains(*word)
-                    || word.starts_with(other)
-                    || shorter >= 4 && strsim::osa_distance(word, other) <= 1 + shorter / 8);
-            is_close.then(|| {
-                format!("“{other}” is not “{word}”. Rules do not forgive plurals, typos or unfinished words.")
-            })
-        })
-    };
-    match (absent.iter().map(near).collect::<Option<Vec<_>>>(), &absent[..]) {
-        (Some(reasons), _) => Some(reasons.into_iter().next().unwrap_or_default()),
-        (None, [word]) if wanted.len() > 1 => Some(format!("“{phrase}” also needs the word “{word}”.")),
-        _ => None,
-    }
 }

@@ -5,18 +5,19 @@ use std::collections::HashSet;
 use url::Url;
 
 use super::{Code, Finding, Fix, phrases};
-use crate::deliver::{Target, schedule};
-use crate::model::{Action, Banner, Match, Rule, Selection};
-use crate::wording::how_it_matches;
+use crate::deliver::Target;
+use crate::model::{Action, Banner, Fallback, FieldTest, Match, Operator, Rewrite, Rule, Selection, number};
 
 const LONGEST_PHRASE: usize = 200;
 const MOST_BANNERS: usize = 10;
-const NO_GATEWAY: &str = "That needs gateway delivery, which this version of Endcap does not have.";
+const NO_ADDRESS: &str = "Enter the address of the page to send shoppers to.";
 
 /// Everything that keeps a rule off this server.
 pub fn faults(rule: &Rule, target: &Target) -> Vec<Finding> {
     let mut found = Faults { rule, list: flaws(rule) };
-    found.abilities(target);
+    if !target.abilities.gateway {
+        found.abilities(target);
+    }
     if rule.match_kind() == Some(target.abilities.containment) {
         found.list.extend(phrases::faults(rule, target));
     }
@@ -32,17 +33,17 @@ pub fn flaws(rule: &Rule) -> Vec<Finding> {
     found.list
 }
 
-struct Faults<'a> {
-    rule: &'a Rule,
+pub(super) struct Faults<'a> {
+    pub rule: &'a Rule,
     list: Vec<Finding>,
 }
 
 impl Faults<'_> {
-    fn add(&mut self, code: Code, field: impl Into<String>, message: impl Into<String>) {
+    pub fn add(&mut self, code: Code, field: impl Into<String>, message: impl Into<String>) {
         self.list.push(Finding::new(code, self.rule, field, message));
     }
 
-    fn offer(&mut self, label: &str, change: impl FnOnce(&mut Rule)) {
+    pub fn offer(&mut self, label: &str, change: impl FnOnce(&mut Rule)) {
         if let Some(last) = self.list.last_mut() {
             last.fix = Some(Fix::changing(self.rule, label, change));
         }
@@ -94,6 +95,8 @@ impl Faults<'_> {
                     field,
                     format!("A phrase can have at most {LONGEST_PHRASE} characters."),
                 );
+            } else if let Some(why) = phrases::trouble_with_pattern(self.rule, phrase) {
+                self.add(Code::InvalidValue, field, why);
             }
         }
         if when.facets.iter().any(|(field, value)| field.trim().is_empty() || value.trim().is_empty()) {
@@ -161,11 +164,7 @@ impl Faults<'_> {
                             "A redirect needs the phrases that lead to it. Add some above.",
                         );
                     } else if redirect.url.is_empty() {
-                        self.add(
-                            Code::Incomplete,
-                            field("url"),
-                            "Enter the address of the page to send shoppers to.",
-                        );
+                        self.add(Code::Incomplete, field("url"), NO_ADDRESS);
                     }
                     self.address(&redirect.url, field("url"));
                 }
@@ -183,7 +182,9 @@ impl Faults<'_> {
                         field,
                     );
                 }
-                Action::Pin(_) | Action::Rewrite(_) | Action::Fallback(_) => {}
+                Action::Rewrite(rewrite) => self.rewrite(rewrite, field),
+                Action::Fallback(fallback) => self.fallback(fallback, field),
+                Action::Pin(_) => {}
             }
         }
     }
@@ -217,6 +218,7 @@ impl Faults<'_> {
                     let addresses = rule.actions.iter_mut().flat_map(|action| match action {
                         Action::Banner(banner) => vec![&mut banner.image, &mut banner.link],
                         Action::Redirect(redirect) => vec![&mut redirect.url],
+                        Action::Fallback(Fallback::Redirect { url }) => vec![url],
                         _ => Vec::new(),
                     });
                     addresses.filter(|own| *own == address).for_each(|own| own.insert_str(0, "https://"));
@@ -234,79 +236,80 @@ impl Faults<'_> {
     ) {
         if selection.ids.is_empty() && selection.field.is_empty() {
             self.add(Code::Incomplete, field("ids"), "Choose the products, or a field and its value.");
-        } else if selection.field.is_empty() != selection.value.is_empty() {
-            self.add(
-                Code::Incomplete,
-                field("value"),
-                "Choose both a field and its value, to say which products to boost, bury or hide.",
-            );
+        } else if !selection.field.is_empty() || !selection.value.is_empty() {
+            self.test(&selection.test().unwrap_or_default(), field("value"));
         }
         if selection.weight.is_some_and(|weight| !allows(weight)) {
             self.add(Code::InvalidValue, field("weight"), range);
         }
     }
 
-    fn abilities(&mut self, target: &Target) {
-        let (rule, abilities) = (self.rule, &target.abilities);
-        let only_redirects = rule.actions.iter().all(|action| matches!(action, Action::Redirect(_)));
-        let refusal = match rule.match_kind() {
-            Some(kind) if kind.is_containment() && kind != abilities.containment => {
-                let (written, needs, own) = match kind {
-                    Match::Words => ("whole words", "1.50 or later", "contains"),
-                    _ => ("parts of words", "1.49 or earlier", "words"),
-                };
-                let here = how_it_matches(abilities.containment);
-                Some(format!(
-                    "The rule matches {written}, which needs Meilisearch {needs}. This server has “{own}” instead. {here}"
-                ))
-            }
-            Some(Match::Exact) if !only_redirects => {
-                Some(format!("Meilisearch can match an exact search only for a redirect. {NO_GATEWAY}"))
-            }
-            Some(Match::StartsWith) => {
-                Some(format!("Meilisearch cannot match the start of a search. {NO_GATEWAY}"))
-            }
-            Some(Match::Regex) => Some(format!("Meilisearch cannot match a pattern. {NO_GATEWAY}")),
-            _ => None,
-        };
-        if let Some(message) = refusal {
-            self.add(Code::Unsupported, "when.query.match", message);
-            if rule.match_kind() != Some(Match::Regex) {
-                let kind = abilities.containment;
-                self.offer("Use this server's “contains”", |rule| {
-                    rule.when.query.iter_mut().for_each(|query| query.kind = kind)
-                });
-            }
-        }
-        if !rule.when.facets.is_empty() && !abilities.facet_conditions {
+    fn test(&mut self, test: &FieldTest, field: String) {
+        let is_comparable =
+            number(&test.value).is_some() || test.value.trim().parse::<chrono::NaiveDate>().is_ok();
+        if test.field.trim().is_empty() || test.value.trim().is_empty() && test.op != Operator::Exists {
             self.add(
-                Code::Unsupported,
-                "when.facets",
-                "A rule for a category page needs Meilisearch 1.51 or later.",
+                Code::Incomplete,
+                field,
+                "Choose both a field and its value, to say which products are meant.",
             );
-            self.offer("Apply it in every category", |rule| rule.when.facets.clear());
+        } else if test.op.compares() && !is_comparable {
+            self.add(
+                Code::InvalidValue,
+                field,
+                "Compare with a number such as 49.90, or a date such as 2027-01-31.",
+            );
         }
-        if rule
-            .when
-            .window
-            .is_some_and(|window| !window.span().is_empty() && schedule(&window, abilities.clock).is_none())
+    }
+
+    fn sort(&mut self, sort: &str, field: String) {
+        if !sort.is_empty()
+            && !matches!(sort.rsplit_once(':'), Some((key, "asc" | "desc")) if !key.is_empty())
         {
-            let message = "This server switches rules only once a day, so it cannot run one for less. Choose whole days.";
-            self.add(Code::Unsupported, "when.window.end", message);
+            self.add(Code::InvalidValue, field, "A sort is a field and a direction, such as price:asc.");
         }
-        for (n, action) in rule.actions.iter().enumerate() {
-            let message = match action {
-                Action::Rewrite(_) => format!("Meilisearch cannot rewrite a search. {NO_GATEWAY}"),
-                Action::Fallback(_) => {
-                    format!("Meilisearch has no fallback for a search without results. {NO_GATEWAY}")
-                }
-                _ if action.selection().is_some() && !abilities.scales => {
-                    "Hiding, boosting and burying need Meilisearch 1.54 or later.".into()
-                }
-                _ => continue,
-            };
-            self.add(Code::Unsupported, format!("actions[{n}].type"), message);
-            self.offer("Remove it", |rule| drop(rule.actions.remove(n)));
+    }
+
+    fn rewrite(&mut self, rewrite: &Rewrite, field: impl Fn(&str) -> String) {
+        if *rewrite == (Rewrite { keep_other_words: rewrite.keep_other_words, ..Rewrite::default() }) {
+            self.add(
+                Code::Incomplete,
+                field("query"),
+                "Choose what to change: the words, the filters or the order.",
+            );
         }
+        let has_words =
+            self.rule.match_kind().is_some_and(|kind| kind.takes_phrases() && kind != Match::Regex);
+        if rewrite.keep_other_words && !has_words {
+            self.add(
+                Code::InvalidValue,
+                field("query"),
+                "The rule has no phrase to replace. Replace the whole search.",
+            );
+        }
+        for test in &rewrite.filters {
+            self.test(test, field("filters"));
+            if test.filter().is_none() {
+                self.add(Code::InvalidValue, field("filters"), "A search cannot be filtered by “contains”.");
+            }
+        }
+        self.sort(&rewrite.sort, field("sort"));
+    }
+
+    fn fallback(&mut self, fallback: &Fallback, field: impl Fn(&str) -> String) {
+        let (name, advice) = match fallback {
+            Fallback::Redirect { url } if url.is_empty() => ("url", NO_ADDRESS),
+            Fallback::Redirect { url } => return self.address(url, field("url")),
+            Fallback::Search { query } if query.trim().is_empty() => {
+                ("query", "Enter what to search for instead.")
+            }
+            Fallback::Products { ids } if ids.is_empty() => ("ids", "Choose the products to show instead."),
+            Fallback::Popular { field: name, value, sort } => {
+                self.test(&FieldTest::equals(name, value), field("value"));
+                return self.sort(sort, field("sort"));
+            }
+            Fallback::Search { .. } | Fallback::Products { .. } => return,
+        };
+        self.add(Code::Incomplete, field(name), advice);
     }
 }

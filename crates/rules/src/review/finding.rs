@@ -6,7 +6,7 @@ use crate::model::{Rule, RuleId};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Finding {
     pub code: Code,
-    /// The rule to change comes first.
+    /// The rule to change comes first. Empty if it is about no rule.
     pub rules: Vec<RuleId>,
     /// A path within that rule, such as `actions[1].position`.
     pub field: Option<String>,
@@ -66,9 +66,19 @@ impl Finding {
         }
     }
 
+    /// About an ad, a word or the whole set. `field` is a path in the rule file.
+    pub fn of_set(code: Code, field: impl Into<String>, message: impl Into<String>) -> Self {
+        Self { code, rules: Vec::new(), field: Some(field.into()), message: message.into(), fix: None }
+    }
+
     /// The place of the action that it is about.
     pub(crate) fn action(&self) -> Option<usize> {
-        self.field.as_ref()?.strip_prefix("actions[")?.split_once(']')?.0.parse().ok()
+        self.item_of("actions")
+    }
+
+    /// The place in that list, if its field begins with one.
+    pub fn item_of(&self, list: &str) -> Option<usize> {
+        self.field.as_ref()?.strip_prefix(list)?.strip_prefix('[')?.split_once(']')?.0.parse().ok()
     }
 
     pub(super) fn fixed_by(self, fix: Fix) -> Self {

@@ -1,14 +1,16 @@
 //! What is wrong with rules, and why they do what they do.
 
+mod abilities;
+mod beyond_rules;
 mod catalogue;
 mod clashes;
 mod explain;
 mod faults;
 mod finding;
 mod phrases;
+mod resemblance;
 
-use std::collections::HashMap;
-
+pub use beyond_rules::{ad_flaw, other_faults, word_flaw};
 pub use catalogue::{Stock, catalogue_findings};
 use chrono::{DateTime, Utc};
 use chrono_tz::Tz;
@@ -16,7 +18,8 @@ pub use clashes::clashes;
 pub use explain::{Explanation, Note, Observed, explain};
 pub use faults::{faults, flaws};
 pub use finding::{Code, Finding, Fix};
-pub(crate) use phrases::misses_itself;
+pub(crate) use phrases::{misses_itself, too_many_patterns};
+pub use resemblance::Outline;
 
 use crate::deliver::{Delivery, Target};
 use crate::engine::{Matcher, NativeRule};
@@ -26,7 +29,7 @@ use crate::wording::Names;
 /// A draft as it would stand on its server, among the rules that Endcap does not manage.
 pub struct Review<'a> {
     set: &'a RuleSet,
-    by_id: HashMap<&'a RuleId, &'a Rule>,
+    outline: &'a Outline,
     target: &'a Target,
     delivery: &'a Delivery,
     matcher: &'a Matcher,
@@ -46,24 +49,18 @@ impl<'a> Review<'a> {
     /// `matcher` holds the delivery's native rules and the outside ones.
     pub fn new(
         set: &'a RuleSet,
+        outline: &'a Outline,
         target: &'a Target,
         delivery: &'a Delivery,
         matcher: &'a Matcher,
         setting: Setting<'a>,
     ) -> Self {
-        Self {
-            set,
-            by_id: set.rules.iter().map(|rule| (&rule.id, rule)).collect(),
-            target,
-            delivery,
-            matcher,
-            setting,
-        }
+        Self { set, outline, target, delivery, matcher, setting }
     }
 
     /// `None` for an outside rule.
     fn owner(&self, native: &NativeRule) -> Option<&'a Rule> {
-        self.by_id.get(self.delivery.owners.get(&native.uid)?).copied()
+        self.set.rules.get(self.outline.place(self.delivery.owners.get(&native.uid)?)?)
     }
 
     /// An outside rule goes by its uid.

@@ -6,8 +6,8 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::{Code, Finding, Fix};
 use crate::deliver::Target;
-use crate::deliver::trigger::{dependable_words, plain_run};
-use crate::engine::{Language, Query, fold, limits, needs_dictionary, phrase_words};
+use crate::deliver::trigger::{dependable_words, each_word_once, plain_run};
+use crate::engine::{Language, Query, fold, limits, needs_dictionary, pattern, phrase_words};
 use crate::model::{Match, Rule};
 
 /// Whether a `words` rule on this phrase would not fire for a shopper who types it.
@@ -19,6 +19,10 @@ pub(super) fn faults(rule: &Rule, target: &Target) -> Vec<Finding> {
     let language = target.language(&rule.index);
     let fault = |(n, phrase): (usize, &String)| {
         let ((code, message), better) = match target.abilities.containment {
+            _ if target.abilities.gateway => {
+                let words = Some(each_word_once(phrase)).filter(|words| !words.is_empty());
+                (trouble_with_words(words.as_ref().unwrap_or(phrase), &Language::default())?, None)
+            }
             Match::Contains => (trouble_with_substring(phrase)?, plain_run(phrase)),
             _ => (trouble_with_words(phrase, &language)?, dependable_words(phrase, &language)),
         };
@@ -35,6 +39,26 @@ pub(super) fn faults(rule: &Rule, target: &Target) -> Vec<Finding> {
         .filter(|(_, phrase)| !phrase.trim().is_empty())
         .filter_map(fault)
         .collect()
+}
+
+pub(super) fn trouble_with_pattern(rule: &Rule, phrase: &str) -> Option<String> {
+    let error = (rule.match_kind() == Some(Match::Regex)).then(|| pattern(phrase.trim()).err())??;
+    Some(match error {
+        regex::Error::Syntax(report) => {
+            let cause = report.lines().last().unwrap_or_default().trim_start_matches("error: ");
+            format!("“{phrase}” is not a pattern: {cause}.")
+        }
+        _ => format!("The pattern “{phrase}” is too large. Use smaller repeat counts."),
+    })
+}
+
+/// Every search is tried against every pattern. `so_far` counts them from rule to rule.
+pub(crate) fn too_many_patterns(rule: &Rule, so_far: &mut usize) -> Option<Finding> {
+    const MOST: usize = 200;
+    *so_far += (rule.match_kind() == Some(Match::Regex)).then(|| rule.phrases().len())?;
+    let message =
+        format!("The running rules can have {MOST} patterns between them. Use another kind of search here.");
+    (*so_far > MOST).then(|| Finding::new(Code::InvalidValue, rule, "when.query.any", message))
 }
 
 fn trouble_with_substring(phrase: &str) -> Option<(Code, String)> {

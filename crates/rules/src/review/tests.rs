@@ -1,4 +1,5 @@
 use serde_json::{Value, json};
+use std::collections::HashMap;
 
 use super::*;
 use crate::engine::{Abilities, Condition, Language};
@@ -17,7 +18,8 @@ fn findings(minor: u32, rules: Vec<Rule>, outside: &[NativeRule], known: &[Strin
     let delivery = Delivery::new(&set, &target, &HashMap::new());
     let matcher = Matcher::new(delivery.natives.iter().chain(outside).cloned(), target.abilities);
     let setting = Setting { now: at("2027-01-01T12:00:00Z"), zone: Tz::UTC, page_size: 20, names: &|_| None };
-    let review = Review::new(&set, &target, &delivery, &matcher, setting);
+    let outline = Outline::new(&set);
+    let review = Review::new(&set, &outline, &target, &delivery, &matcher, setting);
     let stock = |id: &crate::model::ProductId| match id.as_str() {
         "gone" => Stock::Missing,
         "sold" => Stock::SoldOut,

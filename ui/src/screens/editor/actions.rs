@@ -1,6 +1,7 @@
+use super::gateway::{FallbackFields, RewriteFields};
 use std::mem::discriminant;
 
-use endcap_rules::model::{Action, Banner, Redirect, Selection};
+use endcap_rules::model::{Action, Banner, Fallback, Redirect, Rewrite, Selection};
 use leptos::prelude::*;
 
 use super::Form;
@@ -62,6 +63,13 @@ pub(super) fn Actions(form: Form) -> impl IntoView {
         view! { <button hidden=move || !is_offered.get() on:click=add><Icon glyph />{text}</button> }
     };
     let scales = Signal::derive(move || desk.abilities.get().scales);
+    let has_gateway = Signal::derive(move || desk.abilities.get().gateway);
+    let beyond_reach = move || match scales.get() {
+        true => "Changing the search, fallbacks for empty results and more kinds of match need the gateway. ",
+        false => {
+            "Boosting, burying, hiding, changing the search, fallbacks and more kinds of match need the gateway. "
+        }
+    };
     let toggle_pins = move |ids: Vec<_>| {
         form.change(|rule| {
             for id in ids {
@@ -84,8 +92,10 @@ pub(super) fn Actions(form: Form) -> impl IntoView {
             {add(Glyph::Up, "Boost", || Action::Boost(Selection::default()), scales)}
             {add(Glyph::Down, "Bury", || Action::Bury(Selection::default()), scales)}
             {add(Glyph::Hide, "Hide", || Action::Hide(Selection::default()), scales)}
+            {add(Glyph::Pencil, "Change the search", || Action::Rewrite(Rewrite::default()), has_gateway)}
+            {add(Glyph::Search, "If nothing is found", || Action::Fallback(Fallback::Search { query: String::new() }), has_gateway)}
         </div>
-        <p class="hint" hidden=scales>"Boosting, burying and hiding need Meilisearch 1.54 or later."</p>
+        <p class="hint" hidden=has_gateway>{beyond_reach}<button class="link" on:click=move |_| desk.screen.set(Screen::Setup)>"About the gateway"</button></p>
         {move || desk.picking.get().map(|query| view! {
             <Picker title="Pin products" query chosen=pinned on_toggle=toggle_pins on_close=move || desk.picking.set(None) />
         })}
@@ -109,8 +119,12 @@ fn Other(place: Slot) -> impl IntoView {
         Action::Bury(_) => {
             (Glyph::Down, "Bury", view! { <SelectionFields place strengths=&[0.8, 0.5, 0.2] /> }.into_any())
         }
-        Action::Rewrite(_) => (Glyph::Pencil, "Rewrite", ().into_any()),
-        Action::Fallback(_) => (Glyph::Search, "Fallback", ().into_any()),
+        Action::Rewrite(_) => {
+            (Glyph::Pencil, "Change the search", view! { <RewriteFields place /> }.into_any())
+        }
+        Action::Fallback(_) => {
+            (Glyph::Search, "If nothing is found", view! { <FallbackFields place /> }.into_any())
+        }
         Action::Pin(_) => return None,
     };
     let remove = move |_| place.form.change(|rule| drop(rule.actions.drain(place.n..=place.n)));
@@ -119,11 +133,11 @@ fn Other(place: Slot) -> impl IntoView {
             <div class="row">
                 <Icon glyph />
                 <h3 class="grow">{title}</h3>
-                <IconButton glyph=Glyph::Trash label=format!("Remove this {}", title.to_lowercase()) on:click=remove />
+                <IconButton glyph=Glyph::Trash label=format!("Remove “{title}”") on:click=remove />
             </div>
             {place.findings(&["type"])}
             {fields}
-            <p class="hint" hidden=!needs_snippet>
+            <p class="hint" hidden=move || !needs_snippet || place.form.desk.abilities.get().gateway>
                 "Shoppers see this once your developer has added Endcap's snippet to the shop. "
                 <button class="link" on:click=move |_| place.form.desk.screen.set(Screen::Setup)>"Get the snippet"</button>
             </p>

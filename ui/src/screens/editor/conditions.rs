@@ -1,10 +1,9 @@
-use endcap_api::calls;
-use endcap_rules::model::{Match, QueryCondition};
-use endcap_rules::wording::{field_name, how_it_matches};
+use endcap_rules::model::{FieldTest, Match, QueryCondition};
+use endcap_rules::wording::how_it_matches;
 use leptos::prelude::*;
 
 use super::Form;
-use crate::bridge::Loaded;
+use super::field_test::{Reach, TestFields};
 use crate::widgets::{Chips, Choice, Glyph, IconButton, Tick, options};
 
 #[component]
@@ -12,13 +11,26 @@ pub(super) fn Search(form: Form) -> impl IntoView {
     let desk = form.desk;
     let (kind, phrases) = (form.part(|rule| rule.match_kind()), form.part(|rule| rule.phrases().to_vec()));
     let kinds = Memo::new(move |_| {
-        let mut kinds = options([
-            (Some(desk.abilities.get().containment), "The search contains…"),
-            (Some(Match::Exact), "The search is exactly… (for redirects)"),
+        let abilities = desk.abilities.get();
+        let with_phrases: &[_] = match abilities.gateway {
+            true => &[
+                (Match::Words, "The search contains the words…"),
+                (Match::Contains, "The search contains the letters…"),
+                (Match::Exact, "The search is exactly…"),
+                (Match::StartsWith, "The search starts with…"),
+                (Match::Regex, "The search fits a pattern…"),
+            ],
+            false => &[
+                (abilities.containment, "The search contains…"),
+                (Match::Exact, "The search is exactly… (for redirects)"),
+            ],
+        };
+        let without = [
             (Some(Match::Empty), "The search is empty"),
             (Some(Match::NotEmpty), "Anything is typed"),
             (None, "Every search"),
-        ]);
+        ];
+        let mut kinds = options(with_phrases.iter().map(|(kind, text)| (Some(*kind), *text)).chain(without));
         if kinds.iter().all(|(offered, _)| *offered != kind.get()) {
             kinds.push((kind.get(), "A match that this server does not have".into()));
         }
@@ -39,8 +51,13 @@ pub(super) fn Search(form: Form) -> impl IntoView {
     let edit_phrases = move |change: &dyn Fn(&mut Vec<String>)| {
         form.change(|rule| rule.when.query.iter_mut().for_each(|query| change(&mut query.any)))
     };
+    let is_pattern = Signal::derive(move || kind.get() == Some(Match::Regex));
     let add = move |new: Vec<String>| {
-        new.first().cloned().into_iter().for_each(|phrase| desk.search_for(phrase));
+        new.first()
+            .cloned()
+            .into_iter()
+            .filter(|_| !is_pattern.get_untracked())
+            .for_each(|phrase| desk.search_for(phrase));
         edit_phrases(&|any| any.extend(new.clone()));
     };
     view! {
@@ -48,6 +65,7 @@ pub(super) fn Search(form: Form) -> impl IntoView {
         <Show when=move || kind.get().is_some_and(Match::takes_phrases)>
             <Chips
                 items=phrases
+                keeps_commas=is_pattern
                 label="Add a word or phrase"
                 on_add=add
                 on_remove=move |n| edit_phrases(&|any| drop(any.drain(n..=n)))
@@ -75,7 +93,7 @@ pub(super) fn Category(form: Form) -> impl IntoView {
     let obstacle = move || match () {
         () if !facets.read().is_empty() => None,
         () if !desk.abilities.get().facet_conditions => {
-            Some("Rules for category pages need Meilisearch 1.51 or later.")
+            Some("Rules for category pages need Meilisearch 1.51 or later, or the gateway.")
         }
         () => {
             unused().is_none().then_some("Rules for category pages need a field that shoppers can filter by.")
@@ -88,7 +106,7 @@ pub(super) fn Category(form: Form) -> impl IntoView {
     };
     let row = move |field: String| {
         let own = StoredValue::new(field.clone());
-        let set = move |field: String, value: String| {
+        let set = move |FieldTest { field, value, .. }| {
             if !value.is_empty() {
                 desk.visit.update(|visit| drop(visit.ticked.insert(field.clone(), [value.clone()].into())));
             }
@@ -98,11 +116,12 @@ pub(super) fn Category(form: Form) -> impl IntoView {
                 rule.when.facets.insert(field, value);
             });
         };
-        let pair =
-            Signal::derive(move || (field.clone(), facets.read().get(&field).cloned().unwrap_or_default()));
+        let test = Signal::derive(move || {
+            FieldTest::equals(&field, facets.read().get(&field).map_or("", String::as_str))
+        });
         view! {
             <div class="row">
-                <FieldValue form pair on_change=set />
+                <TestFields test reach=Reach::Facet on_change=set />
                 <IconButton glyph=Glyph::Close label="Remove this filter" on:click=move |_| form.change(|rule| drop(rule.when.facets.remove(&own.get_value()))) />
             </div>
         }
@@ -116,41 +135,5 @@ pub(super) fn Category(form: Form) -> impl IntoView {
         <For each=move || fields.get() key=String::clone children=row />
         <button class="link" hidden=move || facets.read().is_empty() || unused().is_none() on:click=move |_| add()>"Add another filter"</button>
         {form.findings(|field| field == "when.facets")}
-    }
-}
-
-/// A filterable field, and one of its values.
-#[component]
-pub(super) fn FieldValue(
-    form: Form,
-    pair: Signal<(String, String)>,
-    on_change: impl Fn(String, String) + Copy + 'static,
-) -> impl IntoView {
-    let (desk, counts) = (form.desk, Loaded::new(|| calls::GetFacets {}));
-    let (field, value) = (Memo::new(move |_| pair.get().0), Memo::new(move |_| pair.get().1));
-    let fields = Memo::new(move |_| {
-        let all: std::collections::BTreeSet<_> =
-            desk.catalogue.get().facets.into_iter().chain([field.get()]).collect();
-        options(all.into_iter().map(|field| (field.clone(), field_name(&field))))
-    });
-    let values = counts.part(move |counts| {
-        counts.get(&field.get()).into_iter().flatten().map(|(value, _)| value.clone()).collect::<Vec<_>>()
-    });
-    // The server lists only so many values, so a rarer one is typed.
-    let is_cut_short = Memo::new(move |_| values.read().len() >= 100);
-    let choices = Memo::new(move |_| {
-        let all: std::collections::BTreeSet<_> = values.get().into_iter().chain([value.get()]).collect();
-        options(
-            all.into_iter()
-                .map(|value| (value.clone(), if value.is_empty() { "Choose…".into() } else { value })),
-        )
-    });
-    view! {
-        <Choice label="Field" options=fields value=move || field.get() on_choose=move |field| on_change(field, String::new()) />
-        <span class="value" hidden=move || is_cut_short.get()>
-            <Choice label="Value" options=choices value=move || value.get() on_choose=move |value| on_change(field.get_untracked(), value) />
-        </span>
-        <input type="text" aria-label="Value" placeholder="Type the value" hidden=move || !is_cut_short.get() prop:value=value
-            on:change=move |event| on_change(field.get_untracked(), event_target_value(&event)) />
     }
 }

@@ -3,6 +3,8 @@
 mod actions;
 mod banner;
 mod conditions;
+mod field_test;
+mod gateway;
 mod products;
 mod schedule;
 

@@ -2,6 +2,8 @@
 
 mod alerts;
 
+use super::ads::Ads;
+use super::words::Words;
 use endcap_api::ConnectionId;
 use leptos::prelude::*;
 
@@ -38,6 +40,8 @@ pub fn Frame() -> impl IntoView {
                     Some(Screen::Results) => view! { <Results /> }.into_any(),
                     Some(Screen::Rules) => view! { <Rules /> }.into_any(),
                     Some(Screen::Calendar) => view! { <Calendar /> }.into_any(),
+                    Some(Screen::Words) => view! { <Words /> }.into_any(),
+                    Some(Screen::Ads) => view! { <Ads /> }.into_any(),
                     Some(Screen::Searches) => view! { <Searches /> }.into_any(),
                     Some(Screen::History) => view! { <History /> }.into_any(),
                     Some(Screen::Setup) => view! { <Setup /> }.into_any(),
@@ -104,6 +108,8 @@ fn Bar() -> impl IntoView {
                 {tab(Screen::Results, Glyph::Grid, "Results")}
                 {tab(Screen::Rules, Glyph::List, "Rules")}
                 {tab(Screen::Calendar, Glyph::Calendar, "Calendar")}
+                {tab(Screen::Words, Glyph::Pencil, "Words")}
+                <Show when=move || desk.has_ads()>{tab(Screen::Ads, Glyph::Tag, "Ads")}</Show>
                 {tab(Screen::Searches, Glyph::Chart, "Searches")}
                 {tab(Screen::History, Glyph::Clock, "History")}
                 {tab(Screen::Setup, Glyph::Sliders, "Setup")}

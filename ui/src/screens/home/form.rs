@@ -31,6 +31,7 @@ pub(super) fn ConnectForm(attempt: Attempt) -> impl IntoView {
             let text = match consent {
                 Consent::PlainHttp => "Send the key anyway",
                 Consent::SwitchRulesOn => "Switch search rules on",
+                Consent::MakeKeysFilterable => "Make it filterable, which reindexes",
             };
             view! { <br /><button type="button" class="small fix" on:click=move |_| attempt.connect(Some(consent))>{text}</button> }
         };

@@ -5,12 +5,16 @@ use leptos::prelude::*;
 
 #[component]
 pub(super) fn ClashChoice(clash: Clash, on_choose: impl Fn(Remedy) + Copy + Send + 'static) -> impl IntoView {
-    let Clash { rule, label, mine, theirs } = clash;
+    let Clash { rule, is_ad, label, mine, theirs } = clash;
+    let (keep, take) = match is_ad {
+        true => (Remedy::KeepMyAd(rule.clone()), Remedy::TakeTheirAd(rule)),
+        false => (Remedy::KeepMine(rule.clone()), Remedy::TakeTheirs(rule)),
+    };
     let side = move |title, text: Option<String>, choice, remedy: Remedy| {
         view! {
             <div class="box stack">
                 <strong>{title}</strong>
-                <p class="grow">{text.unwrap_or_else(|| "The rule is deleted.".into())}</p>
+                <p class="grow">{text.unwrap_or_else(|| "It is deleted.".into())}</p>
                 <button class="start" on:click=move |_| on_choose(remedy.clone())>{choice}</button>
             </div>
         }
@@ -18,8 +22,8 @@ pub(super) fn ClashChoice(clash: Clash, on_choose: impl Fn(Remedy) + Copy + Send
     view! {
         <section class="clash">
             <h3>"You and a colleague have both changed “" {label} "”. Choose one."</h3>
-            {side("Yours", mine, "Keep mine", Remedy::KeepMine(rule.clone()))}
-            {side("Theirs, which is published", theirs, "Take theirs", Remedy::TakeTheirs(rule))}
+            {side("Yours", mine, "Keep mine", keep)}
+            {side("Theirs, which is published", theirs, "Take theirs", take)}
         </section>
     }
 }

@@ -3,13 +3,15 @@
 mod clash;
 mod impact;
 
-use endcap_api::{Error, LabelledFinding, Remedy, Signature, Step, Verb, calls};
+use endcap_api::{Error, Job, LabelledFinding, Remedy, Signature, Step, Verb, calls};
 use endcap_rules::wording::count;
 use leptos::prelude::*;
 
 use crate::bridge::Loaded;
 use crate::desk::use_desk;
-use crate::widgets::{Dialog, Empty, Failure, Field, FixButton, Glyph, Loading, Notice, Pill, Tone};
+use crate::widgets::{
+    Dialog, Empty, Failure, Field, FixButton, Glyph, JobProgress, Loading, Notice, Pill, Tone,
+};
 
 #[component]
 pub fn Publish(note: String) -> impl IntoView {
@@ -28,6 +30,7 @@ pub fn Publish(note: String) -> impl IntoView {
     let (is_blocked, has_plan) = (plan.part(|plan| plan.blockers().next().is_some()), plan.part(|_| true));
     let (clashes, publisher) =
         (plan.part(|plan| plan.clashes.clone()), plan.part(|plan| plan.publisher.clone()));
+    let changes_words = plan.part(|plan| plan.changes_words);
     let (name, note) = (RwSignal::new(None::<String>), RwSignal::new(note));
     let by = move || name.get().unwrap_or_else(|| publisher.get());
     let settle = move |remedy| {
@@ -104,6 +107,9 @@ pub fn Publish(note: String) -> impl IntoView {
                 <Field label="Your name"><input type="text" prop:value=by on:input=move |event| name.set(Some(event_target_value(&event))) /></Field>
                 <Field label="Note for the history (optional)"><input type="text" bind:value=note /></Field>
             </fieldset>
+            <Show when=move || is_publishing.get() && changes_words.get()>
+                <div class="signature"><JobProgress job=Job::Publish text="Meilisearch is applying the words…" /></div>
+            </Show>
             <footer>
                 <button class="quiet danger" hidden=move || !has_steps.get() disabled=is_busy on:click=discard>"Discard changes"</button>
                 <span class="grow"></span>

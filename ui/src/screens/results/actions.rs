@@ -53,7 +53,11 @@ impl Actions {
         let position = position.max(1);
         self.follow(&card.id);
         let gesture = Gesture::Pin { products: vec![card.id.clone()], position: position as u32 };
-        self.arrange(Some(&card.id), gesture, format!("Pinned {} at {position}", card.title));
+        if self.arrange(Some(&card.id), gesture, format!("Pinned {} at {position}", card.title)) {
+            self.preview.value.update(|shown| {
+                shown.iter_mut().for_each(|comparison| comparison.move_on_page(&card.id, position))
+            });
+        }
     }
 
     /// After the pins that already lead the results.
@@ -79,6 +83,7 @@ impl Actions {
     pub fn toggle_pin(self, hit: &Placed) {
         match &hit.pinned_by {
             None => self.pin(&hit.card, hit.position),
+            Some(source) if source.is_pending() => {}
             Some(PinSource { rule: None, label }) => self.refuse(label),
             Some(PinSource { rule: Some(rule), label }) => {
                 let (title, label) = (hit.card.title.clone(), label.clone());
@@ -103,7 +108,7 @@ impl Actions {
         };
         let is_old = !self.desk.abilities.get_untracked().scales;
         // A pin beats all three, and taking it away could reach other searches than this one.
-        let why_not = if is_old { "Needs Meilisearch 1.54" } else { "Unpin it first" };
+        let why_not = if is_old { "Needs the gateway" } else { "Unpin it first" };
         let scale = |glyph, text, action| {
             item(glyph, text, action).unless(is_old || hit.pinned_by.is_some(), why_not)
         };
@@ -132,11 +137,15 @@ impl Actions {
         self.arrange(Some(&card.id), gesture(card.id.clone()), format!("{done} {}", card.title));
     }
 
-    fn arrange(self, product: Option<&ProductId>, gesture: Gesture, done: String) {
+    /// Returns whether the edit was sent.
+    fn arrange(self, product: Option<&ProductId>, gesture: Gesture, done: String) -> bool {
         let desk = self.desk;
         let rule = match self.rule_for(product) {
             Ok(rule) => rule,
-            Err(outside) => return self.refuse(&outside),
+            Err(outside) => {
+                self.refuse(&outside);
+                return false;
+            }
         };
         let (known, typed) = (desk.draft.get_untracked(), desk.visit.get_untracked().query);
         let edit =
@@ -152,6 +161,7 @@ impl Actions {
             Some(DraftRule { rule, .. }) => format!("{done} in a new rule, “{}”.", rule.label()),
             None => format!("{done}."),
         });
+        true
     }
 
     /// The rule that pins the product here, else the one in the editor if it is about this search.
@@ -164,6 +174,7 @@ impl Actions {
             .into_iter()
             .find(|hit| Some(&hit.card.id) == product)
             .and_then(|hit| hit.pinned_by)
+            .filter(|source| !source.is_pending())
         {
             return source.rule.map(Some).ok_or(source.label);
         }

@@ -1,17 +1,30 @@
 //! What a shopper can do: search, filter and sort. And what they cannot: choose the day.
 
+use super::facet::Facet;
+use super::shopper::{RangeFilter, Shopper, has_mode};
 use chrono::{NaiveDate, NaiveDateTime, NaiveTime, Utc};
+use endcap_api::Catalogue;
 use endcap_rules::model::instant_in;
-use endcap_rules::wording::{field_name, place};
+use endcap_rules::wording::{field_name, order, place};
 use leptos::prelude::*;
 
 use super::Preview;
 use super::suggestions::Suggestions;
 use crate::desk::use_desk;
-use crate::widgets::{Choice, DateField, Glyph, Popover, SearchBox, Tick, TimeField};
+use crate::widgets::{Choice, DateField, Glyph, Icon, Popover, SearchBox, TimeField};
 
 /// More facets than this wait behind a button.
 const FIRST_FACETS: usize = 4;
+const FIRST_RANGES: usize = 1;
+
+/// Each way to sort the index, with its wording.
+pub fn sorts(catalogue: &Catalogue) -> Vec<(String, String)> {
+    let keys = catalogue
+        .sortable
+        .iter()
+        .flat_map(|field| ["asc", "desc"].map(|direction| format!("{field}:{direction}")));
+    keys.map(|sort| (sort.clone(), field_name(&order(&sort)))).collect()
+}
 
 #[component]
 pub(super) fn Controls(preview: Preview) -> impl IntoView {
@@ -26,34 +39,48 @@ pub(super) fn Controls(preview: Preview) -> impl IntoView {
             .collect::<Vec<_>>()
     });
     let sorts = Memo::new(move |_| {
-        let both = |field: String| {
-            [("asc", "lowest"), ("desc", "highest")].map(|(key, end)| {
-                (Some(format!("{field}:{key}")), format!("{}, {end} first", field_name(&field)))
-            })
-        };
-        [(None, "Most relevant".to_owned())]
-            .into_iter()
-            .chain(desk.catalogue.get().sortable.into_iter().flat_map(both))
-            .collect::<Vec<_>>()
+        let chosen = sorts(&desk.catalogue.read()).into_iter().map(|(sort, text)| (Some(sort), text));
+        [(None, "Most relevant".to_owned())].into_iter().chain(chosen).collect::<Vec<_>>()
     });
+    let numbers = Memo::new(move |_| {
+        let all = desk.catalogue.get().numbers.into_iter().enumerate();
+        all.filter(|(n, field)| {
+            *n < FIRST_RANGES || shows_all.get() || desk.visit.read().ranges.contains_key(field)
+        })
+        .map(|(_, field)| field)
+        .collect::<Vec<_>>()
+    });
+    let has_more = move || {
+        desk.catalogue
+            .with(|all| facets.read().len() + numbers.read().len() < all.facets.len() + all.numbers.len())
+    };
+    let wants_shopper = RwSignal::new(false);
+    let has_mode = Memo::new(move |_| has_mode(&desk.visit.read()));
     view! {
         <div class="controls stack">
             <div class="row">
                 <SearchBox label="Search as a shopper would" lead=true value=move || desk.visit.read().query.clone() on_input=move |query| desk.search_for(query) />
+                <button class="shopper" class:set=has_mode aria-expanded=move || (wants_shopper.get() || has_mode.get()).to_string() on:click=move |_| wants_shopper.update(|on| *on = !*on)>
+                    <Icon glyph=Glyph::Sliders />"Shopper"
+                </button>
                 <TimeTravel />
             </div>
+            <Show when=move || wants_shopper.get() || has_mode.get()><Shopper /></Show>
             <Suggestions />
-            <div class="row wrap" hidden=move || facets.read().is_empty() && sorts.read().len() == 1>
+            <div class="row wrap" hidden=move || facets.read().is_empty() && numbers.read().is_empty() && sorts.read().len() == 1>
                 <For each=move || facets.get() key=String::clone let:field>
                     <Facet preview field />
                 </For>
-                <button class="quiet" hidden=move || facets.read().len() == desk.catalogue.read().facets.len() on:click=move |_| shows_all.set(true)>
+                <For each=move || numbers.get() key=String::clone let:field>
+                    <RangeFilter field />
+                </For>
+                <button class="quiet" hidden=move || !has_more() on:click=move |_| shows_all.set(true)>
                     "More filters"
                 </button>
                 <button
                     class="link"
-                    hidden=move || desk.visit.read().ticked.values().all(|values| values.is_empty())
-                    on:click=move |_| desk.visit.update(|visit| (visit.ticked, visit.page) = Default::default())
+                    hidden=move || desk.visit.with(|visit| visit.ranges.is_empty() && visit.ticked.values().all(|values| values.is_empty()))
+                    on:click=move |_| desk.visit.update(|visit| (visit.ticked, visit.ranges, visit.page) = Default::default())
                 >
                     "Clear filters"
                 </button>
@@ -63,65 +90,6 @@ pub(super) fn Controls(preview: Preview) -> impl IntoView {
                 </Show>
             </div>
         </div>
-    }
-}
-
-#[component]
-fn Facet(preview: Preview, field: String) -> impl IntoView {
-    let (desk, field) = (use_desk(), StoredValue::new(field));
-    let ticked =
-        Memo::new(move |_| desk.visit.read().ticked.get(&field.get_value()).cloned().unwrap_or_default());
-    // Ticking a value narrows the results to it, so the others are remembered from before.
-    let counts = Memo::new(move |before: Option<&std::collections::BTreeMap<String, Option<u64>>>| {
-        let now = preview
-            .value
-            .with(|value| value.as_ref()?.facets.get(&field.get_value()).cloned())
-            .unwrap_or_default();
-        let ticked = ticked.get();
-        let remembered = before
-            .into_iter()
-            .flatten()
-            .map(|(value, _)| value)
-            .filter(|_| !ticked.is_empty())
-            .chain(&ticked);
-        remembered
-            .map(|value| (value.clone(), None))
-            .chain(now.into_iter().map(|(value, count)| (value, Some(count))))
-            .collect()
-    });
-    let text = move || {
-        let name = field_name(&field.get_value());
-        match &Vec::from_iter(ticked.get())[..] {
-            [] => name,
-            [one] => format!("{name}: {one}"),
-            several => format!("{name}: {} chosen", several.len()),
-        }
-    };
-    let row = move |value: String| {
-        let value = StoredValue::new(value);
-        let toggle = move |is_on| {
-            desk.visit.update(|visit| {
-                let values = visit.ticked.entry(field.get_value()).or_default();
-                if is_on {
-                    values.insert(value.get_value())
-                } else {
-                    values.remove(&value.get_value())
-                };
-                visit.page = 0;
-            });
-        };
-        view! {
-            <Tick checked=move || ticked.read().contains(&value.get_value()) on_toggle=toggle>
-                <span class="grow">{value.get_value()}</span>
-                <span class="hint">{move || counts.read().get(&value.get_value()).copied().flatten()}</span>
-            </Tick>
-        }
-    };
-    view! {
-        <Popover text=Signal::derive(text) is_set=Signal::derive(move || !ticked.read().is_empty())>
-            <For each=move || counts.get().into_keys() key=String::clone children=row />
-            <p class="soft" hidden=move || !counts.read().is_empty()>"None of these results has a value here."</p>
-        </Popover>
     }
 }
 

@@ -1,15 +1,17 @@
 //! Choosing products by searching for them, or by pasting a column from a spreadsheet.
 
-use endcap_api::{Card, calls};
+use endcap_api::{Card, Error, calls};
 use endcap_rules::model::ProductId;
 use endcap_rules::wording::{count, listing};
 use leptos::prelude::*;
 
-use crate::bridge::Loaded;
+use crate::bridge::{Loaded, call};
+use crate::desk::use_desk;
 use crate::drag::{Cargo, Drag};
 use crate::widgets::{
     CardBody, Empty, Failure, Field, Glyph, Icon, IconButton, Notice, ProductRow, SearchBox, Tone,
 };
+use leptos::task::spawn_local;
 
 const AT_A_TIME: usize = 24;
 
@@ -32,9 +34,26 @@ pub fn Finder(
     let drag = expect_context::<Drag>();
     let (query, limit, is_pasting) = (RwSignal::new(query), RwSignal::new(AT_A_TIME), RwSignal::new(false));
     let found = Loaded::new(move || calls::FindProducts { query: query.get(), limit: limit.get() });
-    let (cards, has_more) =
-        (found.part(|found| found.cards.clone()), found.part(move |found| found.total > limit.get()));
+    let (like, similar) = (RwSignal::new(None::<Card>), RwSignal::new(None::<Result<Vec<Card>, Error>>));
+    let cards = Memo::new(move |_| match similar.get() {
+        Some(outcome) => outcome.unwrap_or_default(),
+        None => found.value.get().unwrap_or_default().cards,
+    });
+    let has_more = found.part(move |found| found.total > limit.get() && like.read().is_none());
+    let desk = use_desk();
+    let find_similar = move |card: Option<Card>| {
+        similar.set(None);
+        like.set(card.clone());
+        let Some(card) = card else { return };
+        spawn_local(async move {
+            let reply = call(calls::FindSimilar { product: card.id.clone() }).await;
+            if like.try_get_untracked().flatten() == Some(card) {
+                similar.set(Some(reply.map(|products| products.cards)));
+            }
+        });
+    };
     let search = move |text| {
+        find_similar(None);
         query.set(text);
         limit.set(AT_A_TIME);
     };
@@ -47,18 +66,25 @@ pub fn Finder(
         let own = StoredValue::new(card.clone());
         let (pick, is_chosen) =
             (move |_| on_pick(vec![own.get_value()]), move || chosen.read().contains(&own.read_value().id));
+        let more_like = (!desk.catalogue.read_untracked().embedders.is_empty()).then(|| view! {
+    <button class="small" aria-label=format!("Similar to {}", own.read_value().title) on:click=move |_| find_similar(Some(own.get_value()))>"Similar"</button>
+});
         match layout {
             Layout::Cards => view! {
-                <button class="card" aria-pressed=move || is_chosen().to_string() on:click=pick>
-                    <CardBody card />
-                    <span class="place" hidden=move || !is_chosen()><Icon glyph=Glyph::Check /></span>
-                </button>
+                <div class="similar">
+                    <button class="card" aria-pressed=move || is_chosen().to_string() on:click=pick>
+                        <CardBody card />
+                        <span class="place" hidden=move || !is_chosen()><Icon glyph=Glyph::Check /></span>
+                    </button>
+                    {more_like}
+                </div>
             }
             .into_any(),
             Layout::Rows => view! {
                 <div class="row found" on:pointerdown=move |event| cargo.iter().for_each(|cargo| drag.begin(&event, cargo.run(own.get_value())))>
                     <Icon glyph=Glyph::Grip />
                     <ProductRow card />
+                    {more_like}
                     <IconButton glyph=Glyph::Plus label=format!("Pin {}", own.read_value().title) on:click=pick />
                 </div>
             }
@@ -75,6 +101,10 @@ pub fn Finder(
                 <Paste on_pick=add_pasted />
             </Show>
             {move || found.error.get().map(|error| view! { <Failure title="The products could not be searched" error retry=move || found.reload() /> })}
+            {move || like.get().map(|card| view! {
+                <div class="row"><strong class="grow">"Similar to " {card.title}</strong><button class="link" on:click=move |_| find_similar(None)>"Back to the search"</button></div>
+            })}
+            {move || similar.get().and_then(Result::err).map(|error| view! { <Notice tone=Tone::Bad>{error.message}</Notice> })}
             <div class:cards=layout == Layout::Cards>
                 <For each=move || cards.get() key=|card| card.id.clone() children=entry />
             </div>

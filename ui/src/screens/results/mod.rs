@@ -4,7 +4,9 @@ mod actions;
 mod column;
 mod content;
 mod controls;
+mod facet;
 mod finder;
+mod shopper;
 mod suggestions;
 mod tile;
 mod why;
@@ -13,6 +15,7 @@ use std::time::Duration;
 
 use column::{Column, Side};
 use controls::Controls;
+pub(super) use controls::sorts;
 use endcap_api::{Caveat, Comparison, Doubt, calls};
 pub(super) use finder::{Finder, Layout};
 use leptos::prelude::*;

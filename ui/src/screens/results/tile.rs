@@ -1,5 +1,7 @@
-use endcap_api::{Doubt, Placed};
+use crate::desk::use_desk;
+use endcap_api::{Badge, Doubt, Placed};
 use endcap_rules::model::ProductId;
+use endcap_rules::wording::money;
 use leptos::prelude::*;
 use leptos::{ev, html};
 
@@ -8,7 +10,7 @@ use super::actions::Actions;
 use super::column::Side;
 use crate::dom;
 use crate::drag::Drag;
-use crate::widgets::{CardBody, Glyph, Icon, MenuButton, Menus};
+use crate::widgets::{CardBody, Glyph, Icon, MenuButton, Menus, Pill, Tone};
 
 /// One product of one side. It is keyed by id, so it follows the product as the list changes.
 #[component]
@@ -16,7 +18,8 @@ pub(super) fn Tile(preview: Preview, side: Side, id: ProductId) -> impl IntoView
     let (actions, drag, menus) =
         (expect_context::<Actions>(), expect_context::<Drag>(), expect_context::<Menus>());
     let (is_draft, node) = (side == Side::Draft, NodeRef::<html::Li>::new());
-    let own_id = StoredValue::new(id.clone());
+    // Another index's product is arranged in that index.
+    let (desk, own_id, is_elsewhere) = (use_desk(), StoredValue::new(id.clone()), id.as_str().contains('/'));
     let hit = preview
         .part(move |comparison| side.of(comparison).hits.iter().find(|hit| hit.card.id == id).cloned());
     let card = Memo::new(move |_| hit.get().map(|hit| hit.card).unwrap_or_default());
@@ -49,6 +52,8 @@ pub(super) fn Tile(preview: Preview, side: Side, id: ProductId) -> impl IntoView
     let on_key = move |event: ev::KeyboardEvent| {
         let Some((tile, hit)) = node.get_untracked().zip(hit.get_untracked()) else { return };
         if !is_draft
+            || is_elsewhere && !event.key().starts_with("Arrow")
+            || is_elsewhere && event.shift_key()
             || dom::target_of(&event).is_none_or(|target| target != **tile)
             || event.ctrl_key()
             || event.meta_key()
@@ -69,7 +74,9 @@ pub(super) fn Tile(preview: Preview, side: Side, id: ProductId) -> impl IntoView
     };
     let on_right_click = move |event: ev::MouseEvent| {
         event.prevent_default();
-        if let Some((tile, hit)) = node.get_untracked().zip(hit.get_untracked()).filter(|_| is_draft) {
+        if let Some((tile, hit)) =
+            node.get_untracked().zip(hit.get_untracked()).filter(|_| is_draft && !is_elsewhere)
+        {
             menus.open((**tile).clone(), actions.menu(&hit));
         }
     };
@@ -82,7 +89,7 @@ pub(super) fn Tile(preview: Preview, side: Side, id: ProductId) -> impl IntoView
             class:over=move || is_draft && drag.over.get() == Some(position.get())
             tabindex=is_draft.then_some("0")
             data-drop=move || is_draft.then(|| position.get())
-            on:pointerdown=move |event| drag.begin(&event, actions.cargo(card.get_untracked()))
+            on:pointerdown=move |event| if !is_elsewhere { drag.begin(&event, actions.cargo(card.get_untracked())) }
             on:keydown=on_key
             on:contextmenu=on_right_click
         >
@@ -92,8 +99,9 @@ pub(super) fn Tile(preview: Preview, side: Side, id: ProductId) -> impl IntoView
             </span>
             {move || view! { <CardBody card=card.get() /> }}
             {move || change.get().map(|(class, text)| view! { <span class=format!("change pill {class}")>{text}</span> })}
+            <span class="badges">{move || hit.get().map(|hit| badges(&hit, &desk.catalogue.read().look.currency))}</span>
             {is_draft.then(|| view! {
-                <span class="tools">
+                <span class="tools" hidden=is_elsewhere>
                     <button
                         class="small"
                         aria-label=move || format!("Put first: {}", card.read().title)
@@ -107,6 +115,24 @@ pub(super) fn Tile(preview: Preview, side: Side, id: ProductId) -> impl IntoView
             })}
         </li>
     }
+}
+
+fn badges(hit: &Placed, currency: &str) -> impl IntoView + use<> {
+    let badge = hit.badge.as_ref().map(|badge| match badge {
+        Badge::Sponsored(price) => (Tone::Warn, format!("Sponsored {}", money(*price, currency))),
+        Badge::Boosted => (Tone::Info, "Boosted".into()),
+        Badge::Buried => (Tone::Plain, "Buried".into()),
+        Badge::Label(text) => (Tone::Good, text.clone()),
+        Badge::Elsewhere(index) => (Tone::Plain, format!("In {index}")),
+    });
+    let distance = hit.metres.map(|metres| {
+        if metres < 1000 { format!("{metres} m") } else { format!("{:.1} km", metres as f64 / 1000.0) }
+    });
+    badge
+        .into_iter()
+        .chain(distance.map(|text| (Tone::Plain, text)))
+        .map(|(tone, text)| view! { <Pill tone>{text}</Pill> })
+        .collect_view()
 }
 
 /// How a product differs from the other side. One that only makes room for a pin is marked quietly.

@@ -116,6 +116,9 @@ pub(super) fn WhyOpenRule(preview: Preview) -> impl IntoView {
     }
 }
 
+/// A longer list is slow to draw, and no one would read it.
+const MOST_TO_BORROW: usize = 200;
+
 /// For a miss that nothing hints at, such as "couch" for a rule on "sofa".
 #[component]
 fn Borrow(fired: Memo<Vec<Explanation>>) -> impl IntoView {
@@ -129,7 +132,7 @@ fn Borrow(fired: Memo<Vec<Explanation>>) -> impl IntoView {
             .map(|view| &view.rule)
             .filter(|rule| rule.index == index && !rule.phrases().is_empty());
         let quiet = others.filter(|rule| fired.iter().all(|why| why.rule.as_ref() != Some(&rule.id)));
-        let named = quiet.map(|rule| (Some(rule.id.clone()), rule.label().to_owned()));
+        let named = quiet.take(MOST_TO_BORROW).map(|rule| (Some(rule.id.clone()), rule.label().to_owned()));
         [(None, "Add this search to another rule…".to_owned())].into_iter().chain(named).collect::<Vec<_>>()
     });
     let add = move |id: Option<RuleId>| {

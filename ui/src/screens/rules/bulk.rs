@@ -14,7 +14,8 @@ pub(super) fn Bulk(listed: Memo<Vec<RuleId>>, ticked: RwSignal<BTreeSet<RuleId>>
     let desk = use_desk();
     // A rule that a filter hides is left alone, even if it was ticked before.
     let chosen = Memo::new(move |_| {
-        listed.get().into_iter().filter(|id| ticked.read().contains(id)).collect::<Vec<_>>()
+        ticked
+            .with(|ticked| listed.read().iter().filter(|id| ticked.contains(id)).cloned().collect::<Vec<_>>())
     });
     let act = move |done: String, edit: &dyn Fn(Vec<RuleId>) -> Edit| {
         let rules = chosen.get_untracked();

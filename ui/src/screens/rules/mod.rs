@@ -44,18 +44,27 @@ pub fn Rules() -> impl IntoView {
     let (search, only, tag) =
         (RwSignal::new(String::new()), RwSignal::new(Only::All), RwSignal::new(None::<String>));
     let (limit, ticked) = (RwSignal::new(AT_A_TIME), RwSignal::new(BTreeSet::<RuleId>::new()));
-    let listed = Memo::new(move |_| {
-        let (draft, words, tag) = (desk.draft.get(), fold(&search.get()), tag.get());
-        let is_found = |view: &DraftRule| {
-            let rule = &view.rule;
-            let texts = || [&rule.name, &view.sentence].into_iter().chain(&rule.tags).chain(rule.phrases());
-            words.split_whitespace().all(|word| texts().any(|text| fold(text).contains(word)))
+    // Folded once for each draft, and only once someone searches.
+    let texts = Memo::new(move |_| {
+        let text = |DraftRule { rule, sentence, .. }: &DraftRule| {
+            [&rule.name, sentence]
+                .into_iter()
+                .chain(&rule.tags)
+                .chain(rule.phrases())
+                .map(|text| fold(text) + " ")
+                .collect()
         };
-        let admitted = draft
-            .rules
-            .iter()
-            .filter(|view| only.get().admits(view) && tag.iter().all(|tag| view.rule.tags.contains(tag)));
-        admitted.filter(|view| is_found(view)).map(|view| view.rule.id.clone()).collect::<Vec<_>>()
+        desk.draft.read().rules.iter().map(text).collect::<Vec<String>>()
+    });
+    let listed = Memo::new(move |_| {
+        let (draft, words, tag, only) = (desk.draft.get(), fold(&search.get()), tag.get(), only.get());
+        let texts = (!words.is_empty()).then(|| texts.read());
+        let is_found =
+            |n: usize| texts.iter().all(|texts| words.split_whitespace().all(|word| texts[n].contains(word)));
+        let admitted = draft.rules.iter().enumerate().filter(|(n, view)| {
+            only.admits(view) && tag.iter().all(|tag| view.rule.tags.contains(tag)) && is_found(*n)
+        });
+        admitted.map(|(_, view)| view.rule.id.clone()).collect::<Vec<_>>()
     });
     let tags = Memo::new(move |_| {
         let used: BTreeSet<_> =
@@ -113,7 +122,7 @@ pub fn Rules() -> impl IntoView {
                 <Show when=move || !listed.read().is_empty() fallback=move || nothing>
                     <bulk::Bulk listed ticked />
                     <ol class="own">
-                        <For each=move || listed.get().into_iter().take(limit.get()) key=Clone::clone let:id>
+                        <For each=move || { listed.read().iter().take(limit.get()).cloned().collect::<Vec<_>>() } key=Clone::clone let:id>
                             <row::Row id ticked />
                         </For>
                     </ol>

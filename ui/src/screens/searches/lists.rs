@@ -1,6 +1,7 @@
 //! Top, unanswered and rising searches, each one click from a fix.
 
-use endcap_api::{QueryRow, Visit, calls};
+use crate::screens::words::SynonymDialog;
+use endcap_api::{QueryRow, calls};
 use endcap_rules::model::{Action, Match, QueryCondition, Redirect};
 use leptos::prelude::*;
 
@@ -9,7 +10,7 @@ use super::chart::{self, Bar, Unit};
 use super::overview::{OverTime, SEARCHES};
 use super::panel::Panel;
 use crate::bridge::Loaded;
-use crate::desk::{Desk, Screen, use_desk};
+use crate::desk::{Desk, use_desk};
 use crate::figures::{change, grouped};
 use crate::widgets::{Dialog, Empty, Failure, Glyph, IconButton, Loading, Pill, Tone};
 
@@ -36,6 +37,7 @@ impl ListKind {
 #[component]
 pub(super) fn List(figures: Figures, kind: ListKind) -> impl IntoView {
     let (desk, watched) = (use_desk(), RwSignal::new(None::<String>));
+    let translating = RwSignal::new(None::<String>);
     let rows = figures.report.part(move |report| match kind {
         ListKind::Popular => report.popular.clone(),
         ListKind::Unanswered => report.unanswered.clone(),
@@ -95,15 +97,19 @@ pub(super) fn List(figures: Figures, kind: ListKind) -> impl IntoView {
         let checked = (row.is_checked && kind == ListKind::Unanswered).then(|| {
             view! { <span title="The file had no result counts, so Endcap ran this search when it was imported."><Pill tone=Tone::Plain>"Checked at import"</Pill></span> }
         });
+        let to_translate = format!("Add a synonym for {}", row.query);
         let (to_pin, to_redirect) =
             (format!("Pin products for {}", row.query), format!("Redirect {}", row.query));
         view! {
             <tr>
-                <th scope="row"><button class="link" title="Preview this search" on:click=move |_| show(desk, query.get_value())>{row.query.clone()}</button> " " {checked}</th>
+                <th scope="row"><button class="link" title="Preview this search" on:click=move |_| desk.show_search(query.get_value())>{row.query.clone()}</button> " " {checked}</th>
                 <td>{grouped(now)}</td>
                 {compares.get().then(|| view! { <td class="soft">{change(now as f64, before as f64)}</td> })}
                 <td class="cover">{row.covered_by.map_or(view! { <span class="hint">"None"</span> }.into_any(), |label| view! { <span class="pill good" title=label.clone()>{label.clone()}</span> }.into_any())}</td>
                 <td class="fixes">
+                    {(kind == ListKind::Unanswered).then(|| view! {
+                        <button class="small" aria-label=to_translate on:click=move |_| translating.set(Some(query.get_value()))>"Add a synonym"</button>
+                    })}
                     <button class="small" aria-label=to_pin on:click=move |_| pin_products(desk, query.get_value(), kind)>"Pin products"</button>
                     <button class="small" aria-label=to_redirect on:click=move |_| redirect(desk, query.get_value())>"Redirect"</button>
                     <IconButton glyph=Glyph::Chart label=format!("Trend of {}", row.query) on:click=move |_| watched.set(Some(query.get_value())) />
@@ -125,25 +131,20 @@ pub(super) fn List(figures: Figures, kind: ListKind) -> impl IntoView {
                 </table>
             </Panel>
         </Show>
+        {move || translating.get().map(|search| view! { <SynonymDialog search on_close=move || translating.set(None) /> })}
         {move || watched.get().map(|query| view! { <QueryTrend figures query on_close=move || watched.set(None) /> })}
     }
-}
-
-fn show(desk: Desk, query: String) {
-    desk.visit.set(Visit { query, ..Visit::default() });
-    desk.editing.set(None);
-    desk.screen.set(Screen::Results);
 }
 
 fn pin_products(desk: Desk, query: String, kind: ListKind) {
     // Looking for products with a search that finds none would be a dead end.
     let look_for = if kind == ListKind::Unanswered { String::new() } else { query.clone() };
-    show(desk, query);
+    desk.show_search(query);
     desk.create_rule_and(move || desk.picking.set(Some(look_for)));
 }
 
 fn redirect(desk: Desk, query: String) {
-    show(desk, query.clone());
+    desk.show_search(query.clone());
     desk.create_rule_and(move || {
         desk.edit_open_rule(None, |rule| {
             rule.when.query = Some(QueryCondition { kind: Match::Exact, any: vec![query] });

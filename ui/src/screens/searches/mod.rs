@@ -5,6 +5,7 @@ mod import;
 mod lists;
 mod overview;
 mod panel;
+mod rules;
 mod sources;
 
 use std::time::Duration;
@@ -24,6 +25,7 @@ use crate::widgets::{
 enum Tab {
     Overview,
     List(ListKind),
+    Rules,
     Sources,
 }
 
@@ -92,6 +94,7 @@ pub fn Searches() -> impl IntoView {
         sources.part(|sources| Some(!sources.list.is_empty())),
         report.part(|report| Some(report.totals.searches > 0)),
     );
+    let has_gateway = report.part(|report| report.gateway.hits > 0);
     let is_on = sources.part(|sources| matches!(sources.listening, Listening::On { .. }));
     let body = move || {
         match (outlook.tab.get(), has_sources.get(), has_figures.get()) {
@@ -101,6 +104,7 @@ pub fn Searches() -> impl IntoView {
             None => view! { <Loading text="Adding up searches…" /> }.into_any(),
         },
         (_, _, Some(false)) => view! { <NothingThen figures outlook /> }.into_any(),
+        (Tab::Rules, ..) => view! { <rules::RuleFigures figures /> }.into_any(),
         (Tab::Overview, ..) => view! { <overview::Overview figures /> }.into_any(),
         (Tab::List(kind), ..) => view! { <List figures kind /> }.into_any(),
     }
@@ -138,6 +142,7 @@ pub fn Searches() -> impl IntoView {
                 {tab(Tab::List(ListKind::Popular), "Top searches")}
                 {tab(Tab::List(ListKind::Unanswered), "No results")}
                 {tab(Tab::List(ListKind::Rising), "Rising")}
+                <Show when=move || has_gateway.get() || outlook.tab.get() == Tab::Rules>{tab(Tab::Rules, "By rule")}</Show>
                 {tab(Tab::Sources, "Sources")}
             </div>
             {move || collected.error.get().map(|error| view! { <Notice tone=Tone::Warn>"The newest figures could not be fetched from the server. " {error.message}</Notice> })}

@@ -6,7 +6,7 @@ use leptos::prelude::*;
 use super::Figures;
 use super::chart::{self, Point, Unit};
 use super::panel::Panel;
-use crate::figures::{change, grouped};
+use crate::figures::{change, grouped, percent};
 use crate::widgets::{Notice, Tone};
 
 type Measure = fn(&Totals) -> Option<f64>;
@@ -38,6 +38,25 @@ pub(super) fn Overview(figures: Figures) -> impl IntoView {
             </div>
         }
     };
+    let traffic = report.part(|report| (report.gateway, report.gateway_before));
+    let clicks = move || {
+        let (now, before) = traffic.get();
+        let (rate, before) = (now.click_rate()?, before.click_rate().filter(|_| figures.compares.get()));
+        let detail = match (now.clicks, before) {
+            (0, _) => "Your storefront has reported no clicks.".into(),
+            (_, Some(before)) => format!("{} the period before", percent(before)),
+            (clicks, None) => {
+                format!("Clicks: {}. Conversions: {}.", grouped(clicks), grouped(now.conversions))
+            }
+        };
+        Some(view! {
+            <div class="box" title="Clicks for each search that went through the gateway">
+                <p class="soft">"Click rate"</p>
+                <p class="big">{percent(rate)}</p>
+                <p class="hint">{detail}</p>
+            </div>
+        })
+    };
     let panel = move |(title, measure, unit): (&'static str, Measure, Unit)| {
         let is_known = Memo::new(move |_| {
             trend.read().days.iter().any(|day| day.totals.as_ref().and_then(measure).is_some())
@@ -45,7 +64,7 @@ pub(super) fn Overview(figures: Figures) -> impl IntoView {
         view! { <Show when=move || is_known.get()><OverTime figures title trend measure unit /></Show> }
     };
     view! {
-        <div class="tiles">{MEASURES.map(tile)}</div>
+        <div class="tiles">{MEASURES.map(tile)}{clicks}</div>
         <Show when=move || { undated.get() > 0 }>
             <Notice tone=Tone::Plain>{move || grouped(undated.get())} " searches come from files without dates. They are in the totals and the lists, but not in the charts by day."</Notice>
         </Show>

@@ -2,7 +2,7 @@
 
 use endcap_api::calls::Call;
 use endcap_api::{Listening, Source, SourceKind, Survey, calls};
-use endcap_rules::model::Window;
+use endcap_rules::model::{Via, Window};
 use endcap_rules::wording::period;
 use leptos::prelude::*;
 
@@ -61,7 +61,10 @@ pub(super) fn SourceList(figures: Figures) -> impl IntoView {
         {move || set_aside.get().map(|path| view! {
             <Notice tone=Tone::Warn>"Earlier figures were damaged, and have been moved to " {path} ". Import your files again, then delete that one."</Notice>
         })}
-        <Show when=move || list.read().is_empty()>
+        <Show when=move || desk.draft.read().published_via == Via::Gateway>
+            <Notice tone=Tone::Info>"The gateway counts every search that goes through it, and its figures appear here by themselves. Listening adds only searches that go straight to Meilisearch."</Notice>
+        </Show>
+        <Show when=move || list.read().is_empty() && desk.draft.read().published_via == Via::Direct>
             <Notice tone=Tone::Info>"Meilisearch keeps no record of what shoppers search for, so there are no figures yet. Start listening or import a file, and the charts appear here."</Notice>
         </Show>
         <div class="ways">

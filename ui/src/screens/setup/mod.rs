@@ -1,6 +1,7 @@
 //! How the shop's products, times and storefront are set up.
 
 mod cards;
+mod delivery;
 
 use chrono_tz::{TZ_VARIANTS, Tz};
 use endcap_api::{DateOrder, Locale, Theme, calls};
@@ -19,7 +20,8 @@ pub fn Setup() -> impl IntoView {
             <h1>"Setup"</h1>
             <cards::Cards />
             <TimeAndTheme />
-            <Storefront />
+            <delivery::Delivery />
+            <Show when=|| !use_desk().abilities.get().gateway><Storefront /></Show>
         </div>
     }
 }

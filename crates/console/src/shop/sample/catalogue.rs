@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use endcap_api::Result;
 use endcap_meili::{Document, Settings};
 use endcap_rules::engine::phrase_words;
-use endcap_rules::model::ProductId;
+use endcap_rules::model::{Lexicon, ProductId};
 use serde_json::json;
 
 use super::pictures::{self, Shape};
@@ -59,11 +59,18 @@ pub(super) struct Catalogue {
     words: Mutex<rusqlite::Connection>,
 }
 
-pub(super) fn settings() -> Settings {
-    let mut settings = Settings::with_filterable(&["category", "brand", "colour"]);
+pub(super) fn settings(lexicon: Lexicon) -> Settings {
+    let mut settings = Settings::with_filterable(&["id", "category", "brand", "colour", "price"]);
     settings.sortable_attributes = vec!["price".into()];
-    settings.synonyms = SYNONYMS.iter().map(|&(word, other)| (word.into(), vec![other.into()])).collect();
+    settings.set_lexicon(lexicon);
     settings
+}
+
+pub(super) fn lexicon() -> Lexicon {
+    Lexicon {
+        synonyms: SYNONYMS.iter().map(|&(word, other)| (word.into(), vec![other.into()])).collect(),
+        ..Lexicon::default()
+    }
 }
 
 impl Catalogue {
@@ -99,12 +106,22 @@ impl Catalogue {
     }
 
     /// Products with every word of the search: those that are the thing asked for first, then by popularity.
-    pub fn find(&self, query: &str) -> Result<Vec<ProductId>> {
+    pub fn find(&self, query: &str, lexicon: &Lexicon) -> Result<Vec<ProductId>> {
         let term = |word: &String| {
-            let word = SYNONYMS.iter().find(|pair| pair.0 == word).map_or(word.as_str(), |pair| pair.1);
-            format!("\"{}\"*", word.replace('"', "\"\""))
+            let all = lexicon.synonyms.get(word).into_iter().flatten().chain([word]);
+            format!(
+                "({})",
+                all.map(|word| format!("\"{}\"*", word.replace('"', "\"\"")))
+                    .collect::<Vec<_>>()
+                    .join(" OR ")
+            )
         };
-        let terms: Vec<_> = phrase_words(query).iter().take(10).map(term).collect();
+        let mut words = phrase_words(query);
+        words.retain(|word| !lexicon.stop_words.contains(word));
+        if lexicon.synonyms.contains_key(&words.join(" ")) {
+            words = vec![words.join(" ")];
+        }
+        let terms: Vec<_> = words.iter().take(10).map(term).collect();
         let db = lock(&self.words);
         let select = |sql: &str, pattern: &[String]| -> rusqlite::Result<Vec<u32>> {
             db.prepare_cached(sql)?
@@ -115,7 +132,7 @@ impl Catalogue {
             |pattern| select("SELECT rowid FROM words WHERE words MATCH ?", &[pattern]).map_err(failed);
         let (mut ids, by_noun) = match terms.is_empty() {
             true => (select("SELECT rowid FROM words", &[]).map_err(failed)?, Vec::new()),
-            false => (matching(terms.join(" "))?, matching(format!("noun: ({})", terms.join(" OR ")))?),
+            false => (matching(terms.join(" AND "))?, matching(format!("noun: ({})", terms.join(" OR ")))?),
         };
         ids.sort_by_cached_key(|id| (!by_noun.contains(id), scatter(id + 11)));
         Ok(ids.into_iter().map(|id| id.to_string().into()).collect())

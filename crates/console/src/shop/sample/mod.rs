@@ -14,11 +14,12 @@ use catalogue::Catalogue;
 use endcap_api::{ConnectionId, Result};
 use endcap_meili::{Dialect, Document, Index, SearchReply, SearchRequest, Settings, SettingsPatch};
 use endcap_rules::engine::{Abilities, NativeRule, Uid};
-use endcap_rules::model::{IndexName, ProductId};
+use endcap_rules::model::{IndexName, Lexicon, ProductId};
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 pub(crate) use shoppers::sample_searches;
 
-use super::{About, Shop};
+use super::{About, OnProgress, Shop};
 use crate::lock;
 use crate::store::{Shelved, Store};
 
@@ -36,6 +37,8 @@ pub(crate) struct Held {
     rules: BTreeMap<Uid, NativeRule>,
     settings: BTreeMap<IndexName, SettingsPatch>,
     documents: BTreeMap<IndexName, BTreeMap<ProductId, Document>>,
+    #[serde(default = "catalogue::lexicon")]
+    lexicon: Lexicon,
 }
 
 impl Shelved for Held {
@@ -49,7 +52,9 @@ impl Sample {
         let sample = Self {
             catalogue: Catalogue::new()?,
             store,
-            held: Mutex::new(Arc::new(held.unwrap_or_default())),
+            held: Mutex::new(Arc::new(
+                held.unwrap_or_else(|| Held { lexicon: catalogue::lexicon(), ..Held::default() }),
+            )),
         };
         if is_new {
             starter::publish(&sample).await?;
@@ -106,7 +111,9 @@ impl Shop for Sample {
     }
 
     async fn settings(&self, index: &IndexName) -> Result<Settings> {
-        let Some(patch) = self.held().settings.get(index).cloned() else { return Ok(catalogue::settings()) };
+        let Some(patch) = self.held().settings.get(index).cloned() else {
+            return Ok(catalogue::settings(self.held().lexicon.clone()));
+        };
         let mut settings = Settings::with_filterable(
             &patch.filterable_attributes.iter().map(String::as_str).collect::<Vec<_>>(),
         );
@@ -133,6 +140,20 @@ impl Shop for Sample {
             .filter(|document| passes(document))
             .cloned()
             .collect())
+    }
+
+    async fn multi_search(&self, body: Value) -> Result<Value> {
+        self.search_for_pipeline(body)
+    }
+
+    async fn update_lexicon(
+        &self,
+        _: &IndexName,
+        _: &Lexicon,
+        wanted: &Lexicon,
+        _: OnProgress<'_>,
+    ) -> Result<()> {
+        self.change(|held| held.lexicon = wanted.clone())
     }
 
     async fn fetch_where(&self, index: &IndexName, filter: &str) -> Result<Vec<Document>> {

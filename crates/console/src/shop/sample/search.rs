@@ -1,24 +1,22 @@
+use crate::store::failed;
+use endcap_pipeline::filter_text;
+use serde_json::{Value, json};
 use std::collections::HashMap;
 
 use chrono::Utc;
 use endcap_api::{Error, FacetCounts, Result};
 use endcap_meili::{Document, Hit, SearchReply, SearchRequest};
-use endcap_rules::engine::filter::{Filter, Test};
+use endcap_rules::engine::filter::{Expression, Filter};
 use endcap_rules::engine::{Abilities, Language, Matcher, Paging, Query, Queue, Search, Slot, rescale};
 use endcap_rules::model::ProductId;
 
 use super::{Held, PRODUCTS, Sample};
 
 pub(super) fn test_of(filter: Option<&str>) -> Result<impl Fn(&Document) -> bool + use<>> {
-    let branches = Filter::parse(filter).branches().map(<[_]>::to_vec);
-    let branches =
-        branches.ok_or_else(|| Error::bad_input("The sample shop can filter only by a field's value."))?;
-    let passes = |document: &Document, test: &Test| {
-        document.texts(&test.field).iter().any(|value| test.passes(value) == Some(true))
-    };
-    Ok(move |document: &Document| {
-        branches.iter().any(|tests| tests.iter().all(|test| passes(document, test)))
-    })
+    let expression = Expression::parse(filter.unwrap_or_default());
+    let expression =
+        expression.ok_or_else(|| Error::bad_input("The sample shop cannot read that filter."))?;
+    Ok(move |document: &Document| expression.passes(&|field| document.texts(field)))
 }
 
 impl Sample {
@@ -30,6 +28,7 @@ impl Sample {
             pinned: false,
             score: Some(score),
             weight: 1.0,
+            index: None,
         };
         let hits: Vec<_> = self.natural(&held, request)?.into_iter().map(hit).collect();
         let facet_distribution = count_facets(&request.facets, hits.iter().map(|hit| &hit.document));
@@ -40,6 +39,25 @@ impl Sample {
         let held = self.held();
         let matcher = Matcher::new(held.rules.values().cloned(), Abilities::IDEAL);
         requests.iter().map(|request| self.apply_rules(&held, &matcher, request)).collect()
+    }
+
+    pub(super) fn search_for_pipeline(&self, body: Value) -> Result<Value> {
+        let request = |query: &Value| {
+            let mut query = query.clone();
+            query["filter"] = filter_text(&query["filter"]).into();
+            serde_json::from_value(query).map_err(failed)
+        };
+        let requests =
+            body["queries"].as_array().into_iter().flatten().map(request).collect::<Result<Vec<_>>>()?;
+        let result = |SearchReply { hits, total, facet_distribution }| {
+            let scored = |(n, mut hit): (usize, Hit)| {
+                hit.document.0.insert("_rankingScore".into(), score(n, total).into());
+                hit.document
+            };
+            let hits: Vec<_> = hits.into_iter().enumerate().map(scored).collect();
+            json!({"hits": hits, "estimatedTotalHits": total, "facetDistribution": facet_distribution})
+        };
+        Ok(json!({"results": self.search_with_rules(&requests)?.into_iter().map(result).collect::<Value>()}))
     }
 
     fn apply_rules(&self, held: &Held, matcher: &Matcher, request: &SearchRequest) -> Result<SearchReply> {
@@ -70,6 +88,7 @@ impl Sample {
             pinned: matches!(slot, Slot::Pinned(_)),
             score: None,
             weight: 1.0,
+            index: None,
         };
         Ok(SearchReply {
             hits: all.iter().skip(request.offset).take(request.limit).map(hit).collect(),
@@ -82,7 +101,7 @@ impl Sample {
         let (documents, passes) =
             (self.documents(held, &request.index_uid), test_of(request.filter.as_deref())?);
         let mut ids = match request.index_uid.as_str() {
-            PRODUCTS => self.catalogue.find(&request.q)?,
+            PRODUCTS => self.catalogue.find(&request.q, &held.lexicon)?,
             _ => Vec::new(),
         };
         ids.retain(|id| passes(&documents[id]));
@@ -93,9 +112,13 @@ impl Sample {
             };
             ids.sort_by(|a, b| key(a).total_cmp(&key(b)));
         }
-        let count = ids.len() as f64;
-        Ok(ids.into_iter().zip(0..).map(|(id, n)| (id, 1.0 - 0.6 * f64::from(n) / count)).collect())
+        let count = ids.len();
+        Ok(ids.into_iter().enumerate().map(|(n, id)| (id, score(n, count))).collect())
     }
+}
+
+fn score(place: usize, count: usize) -> f64 {
+    1.0 - 0.6 * place as f64 / count as f64
 }
 
 fn count_facets<'a>(fields: &[String], documents: impl Iterator<Item = &'a Document>) -> FacetCounts {

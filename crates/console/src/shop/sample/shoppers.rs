@@ -5,7 +5,7 @@ use endcap_analytics::Tally;
 use endcap_api::{Period, Result, Totals};
 
 use super::PRODUCTS;
-use super::catalogue::Catalogue;
+use super::catalogue::{Catalogue, lexicon};
 
 const DAYS: u64 = 90;
 
@@ -21,7 +21,7 @@ pub(crate) fn sample_searches(today: NaiveDate) -> Result<Tally> {
     let steady = STEADY.split(", ").zip(3..).map(|(query, rank)| (query, 420.0 / f64::from(rank), false));
     let climbing = CLIMBING.into_iter().zip(2..).map(|(query, rank)| (query, 170.0 / f64::from(rank), true));
     for (query, daily, is_climbing) in steady.chain(climbing) {
-        let finds_nothing = catalogue.find(query)?.is_empty();
+        let finds_nothing = catalogue.find(query, &lexicon())?.is_empty();
         for (day, n) in Period::ending(today, DAYS).days().zip(1..) {
             let season = if is_climbing { 0.05 + (f64::from(n) / DAYS as f64).powi(4) } else { 1.0 };
             let weekend = if day.weekday().number_from_monday() > 5 { 1.25 } else { 1.0 };

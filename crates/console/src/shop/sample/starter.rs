@@ -44,8 +44,14 @@ pub(super) async fn publish(sample: &Sample) -> Result<()> {
     ]});
     let set = RuleSet::from_json(file, Some(&PRODUCTS.into())).map_err(failed)?;
     let signature = Signature { by: "Endcap".into(), note: "The sample shop's first rules".into() };
-    crate::publish::carry_out(sample, &Stage::load(sample, Draft::of(set), None).await?, &signature, None)
-        .await?;
+    crate::publish::carry_out(
+        sample,
+        &Stage::load(sample, Draft::of(set), None).await?,
+        &signature,
+        None,
+        &drop,
+    )
+    .await?;
 
     // Left for the user to adopt.
     let by_hand = json!({"description": "Enamel mug first", "precedence": 10, "conditions": {"query": {"words": "mug"}},

@@ -7,7 +7,7 @@ use endcap_files::cells::squeezed;
 use endcap_rules::model::{Match, Placement, Tone};
 pub(super) use read::read;
 pub(crate) use write::example;
-pub(super) use write::{rows, workbook};
+pub(super) use write::{holds, rows, workbook};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Column {

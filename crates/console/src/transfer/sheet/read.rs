@@ -279,7 +279,7 @@ impl Line {
         }
         for (n, id) in ids.into_iter().enumerate() {
             let position = positions.get(n).copied().unwrap_or_else(|| rule.first_free_position());
-            rule.actions.push(Action::Pin(Pin { id: id.into(), position }));
+            rule.actions.push(Action::Pin(Pin::new(id.into(), position)));
         }
 
         let text = |column| self.get(column).to_owned();

@@ -2,7 +2,7 @@ use std::collections::HashMap;
 
 use chrono::{NaiveDateTime, NaiveTime};
 use endcap_api::{Error, Result};
-use endcap_rules::model::{Action, IndexName, Rule, RuleSet};
+use endcap_rules::model::{Action, IndexName, Operator, Rule, RuleSet};
 use rust_xlsxwriter::{Format, Workbook, XlsxError};
 use serde_json::json;
 
@@ -19,6 +19,12 @@ pub(in crate::transfer) fn rows(set: &RuleSet) -> Vec<Vec<String>> {
         .into_iter()
         .chain(set.rules.iter().flat_map(rule_rows).map(in_order))
         .collect()
+}
+
+/// Written as `field = value`, any other test would come back with another meaning.
+pub(in crate::transfer) fn holds(action: &Action) -> bool {
+    !matches!(action, Action::Rewrite(_) | Action::Fallback(_))
+        && action.selection().is_none_or(|selection| selection.op == Operator::Is)
 }
 
 fn rule_rows(rule: &Rule) -> Vec<Cells> {
@@ -51,7 +57,7 @@ fn rule_rows(rule: &Rule) -> Vec<Cells> {
     ])];
     // Each other action takes the last row, or a new one if that would put it before an action already there.
     let mut last_column = Column::Positions as u8;
-    for action in &rule.actions {
+    for action in rule.actions.iter().filter(|action| holds(action)) {
         let selection = |column| {
             let selection = action.selection().cloned().unwrap_or_default();
             let by_field = (!selection.field.is_empty()).then(|| pair(&selection.field, &selection.value));

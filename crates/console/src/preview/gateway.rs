@@ -1,0 +1,277 @@
+//! The preview with gateway delivery. It runs the gateway's own pipeline, so there is little to doubt.
+
+use std::collections::{HashMap, HashSet};
+
+use chrono::{DateTime, Utc};
+use endcap_api::{Badge, Caveat, Comparison, Doubt, Error, ErrorCode, Page, PinSource, Placed, Result};
+use endcap_pipeline::{Ask, DEPTH, Failure, Mark, Outcome, Pipeline, SCAN};
+use endcap_rules::engine::filter::Filter;
+use endcap_rules::engine::{Abilities, NativeRule, Query, Queue, Search, Slot};
+use endcap_rules::gateway::Book;
+use endcap_rules::model::{Ad, ProductId, Rule, RuleSet};
+use endcap_rules::review::{Explanation, Observed, Setting, explain};
+
+use super::{Depth, Difference, Question, Source, link, positions};
+use crate::review::Context;
+use crate::stage::Stage;
+
+pub(super) fn difference(stage: &Stage, question: &Question, text: &str) -> Difference {
+    let differ = |now: Option<DateTime<Utc>>| {
+        let [live, draft] = [&stage.live.book, &stage.book].map(|book| {
+            let rules = book.iter().flat_map(|book| book.firing(&question.index, text, "", now));
+            let ads: Vec<_> = book
+                .iter()
+                .flat_map(|book| book.ads())
+                .filter(|ad| ad.index == question.index && ad.enabled)
+                .collect();
+            let slots = book.as_ref().filter(|_| !ads.is_empty()).map(|book| book.ad_slots);
+            (
+                rules
+                    .map(|rule: &Rule| (&rule.actions, rule.when.window.filter(|_| now.is_none())))
+                    .collect::<Vec<_>>(),
+                ads,
+                slots,
+            )
+        });
+        live != draft
+    };
+    match () {
+        () if differ(Some(Utc::now())) => Difference::Now,
+        () if differ(None) => Difference::OnAnotherDate,
+        () => Difference::None,
+    }
+}
+
+struct Run<'a> {
+    source: &'a Source<'a>,
+    stage: &'a Stage,
+    context: &'a Context,
+    question: &'a Question,
+    text: &'a str,
+}
+
+/// Replaces each side that the gateway delivers.
+pub(super) async fn replace_sides(
+    source: &Source<'_>,
+    stage: &Stage,
+    context: &Context,
+    question: &Question,
+    comparison: &mut Comparison,
+) -> Result<()> {
+    if stage.book.is_none() && stage.live.book.is_none() {
+        return Ok(());
+    }
+    let (text, now, at) = (comparison.query.clone(), Utc::now(), question.at);
+    let run = Run { source, stage, context, question, text: &text };
+    let has_budgets =
+        stage.draft.set.ads.iter().chain(&stage.snapshot.record.set.ads).any(|ad| ad.budget.is_some());
+    let spend = if has_budgets { source.spend().await? } else { Default::default() };
+    let can_pay = |ad: &Ad| ad.has_budget_after(spend.get(&ad.id).map_or(0, |figures| figures.spend));
+    let (mut live_places, mut draft_places) = (positions(&comparison.live), positions(&comparison.draft));
+    let no_rules = Book::new(&RuleSet::default());
+    let side = async |book, now| {
+        run.or_plain(Pipeline { book, facts: &context.facts, now, can_pay: &can_pay }, &no_rules).await
+    };
+
+    if let Some(book) = &stage.live.book {
+        (comparison.live, live_places) = run.page(&side(book, now).await?.0);
+    }
+    if let Some(book) = &stage.book {
+        let (outcome, refusal) = side(book, at.unwrap_or(now)).await?;
+        (comparison.draft, draft_places) = run.page(&outcome);
+        comparison.facets = outcome
+            .reply
+            .get("facetDistribution")
+            .and_then(|counts| serde_json::from_value(counts.clone()).ok())
+            .unwrap_or_default();
+        comparison.has_next_page = outcome.page.len() == question.limit
+            && question.offset.saturating_add(question.limit) < outcome.total;
+        comparison.unplaced.clear();
+        comparison.caveats = run.caveats(&outcome, refusal);
+        comparison.why = run.reasons(book, &outcome, &comparison.draft, at.unwrap_or(now));
+    }
+    link(&mut comparison.live, &draft_places);
+    link(&mut comparison.draft, &live_places);
+    Ok(())
+}
+
+impl Run<'_> {
+    /// As the gateway does, it falls back on the plain results if the server refuses what the rules ask. The error says why.
+    async fn or_plain<'b>(
+        &self,
+        pipeline: Pipeline<'b>,
+        no_rules: &'b Book,
+    ) -> Result<(Outcome<'b>, Option<Error>)> {
+        let (key, _) = self.stage.snapshot.searchable(&self.question.index)?;
+        let ask: Ask = serde_json::from_value(self.question.request(self.text, key, self.context).body())
+            .map_err(crate::store::failed)?;
+        let in_words = |failure| match failure {
+            Failure::Engine(error) => error,
+            Failure::Request => Error::bad_input("That page is beyond the end of any results."),
+            Failure::Reply => {
+                Error::new(ErrorCode::Unreachable, "The server's answer was not one to a search.")
+            }
+        };
+        match pipeline.run(self.source, &ask).await.map_err(in_words) {
+            Err(refusal) if matches!(&refusal.code, ErrorCode::Meilisearch(code) if code != "too_many_search_requests") => {
+                Ok((
+                    Pipeline { book: no_rules, ..pipeline }.run(self.source, &ask).await.map_err(in_words)?,
+                    Some(refusal),
+                ))
+            }
+            outcome => Ok((outcome?, None)),
+        }
+    }
+
+    fn page(&self, outcome: &Outcome) -> (Page, HashMap<ProductId, usize>) {
+        let question = self.question;
+        let placed = |(hit, position): (&endcap_pipeline::Placed, usize)| {
+            let id = question.id_in(&hit.index, &hit.id.clone().unwrap_or_default());
+            let plain = question.placed(&id, &hit.hit, position, self.context);
+            let (pinned_by, badge) = match &hit.mark {
+                Mark::Natural => (None, None),
+                Mark::Scaled(weight) => {
+                    (None, Some(if *weight > 1.0 { Badge::Boosted } else { Badge::Buried }))
+                }
+                Mark::Sponsored(win) => (None, Some(Badge::Sponsored(win.price))),
+                Mark::Pinned { rule, label } => (
+                    Some(PinSource { rule: Some(rule.id.clone()), label: rule.label().into() }),
+                    (!label.is_empty()).then(|| Badge::Label(label.clone())),
+                ),
+            };
+            Placed { pinned_by, badge: plain.badge.clone().or(badge), ..plain }
+        };
+        let page = Page {
+            hits: outcome.page.iter().zip(question.offset + 1..).map(placed).collect(),
+            total: outcome.total,
+            shown: outcome.shown(),
+        };
+        (
+            page,
+            outcome.positions.iter().map(|(index, id, slot)| (question.id_in(index, id), slot + 1)).collect(),
+        )
+    }
+
+    fn caveats(&self, outcome: &Outcome, refusal: Option<Error>) -> Vec<Caveat> {
+        let (plan, question) = (&outcome.plans[0], self.question);
+        let has = |test: fn(&Mark) -> bool| outcome.page.iter().any(|placed| test(&placed.mark));
+        let is_sorted = !question.sort.is_empty() || plan.sort.is_some();
+        let is_keyword = question.hybrid.is_none();
+        let has_embedder = self
+            .context
+            .facts
+            .get(&question.index)
+            .is_some_and(|facts| facts.settings.embedders().next().is_some());
+        let texts = [
+            (Doubt::LeftOut, refusal.map(|error| format!("The rules cannot be applied to this search, so shoppers get the plain results. {error}"))),
+            (Doubt::Order, self.is_bent_by_leftovers(outcome).then(|| {
+                "Rules that are still on the server pin or boost products here. Publishing removes those rules, and Meilisearch does not tell where the products will then rank.".into()
+            })),
+            (Doubt::Counts, outcome.is_approximate.then(|| format!("The number of results and the filter counts are approximate: the gateway reads only the first {SCAN} here."))),
+            (Doubt::Nothing, outcome.fallback.map(|rule| format!("This search finds nothing, so the fallback of “{}” applies.", rule.label()))),
+            (Doubt::Nothing, plan.query.as_ref().filter(|_| outcome.fallback.is_none()).map(|query| match query.trim() {
+                "" => "A rule changes this search to all products.".into(),
+                query => format!("A rule changes this search to “{query}”."),
+            })),
+            (Doubt::Nothing, (!question.sort.is_empty() && has(|mark| matches!(mark, Mark::Pinned { .. }))).then(|| {
+                "Pinned products keep their positions when the shopper sorts, unless the pin is set to give way.".into()
+            })),
+            (Doubt::Nothing, (!plan.scales.is_empty() && is_sorted).then(|| "Boosts and buries do not apply to sorted results.".into())),
+            (Doubt::Nothing, (!plan.scales.is_empty() && !is_sorted && outcome.total > DEPTH).then(|| format!("Boosts and buries reorder the first {DEPTH} results."))),
+            (Doubt::Nothing, has(|mark| matches!(mark, Mark::Sponsored(win) if win.ad.budget.is_some())).then(|| {
+                "An ad here has a budget, and leaves these results once that is spent. Previews never charge.".into()
+            })),
+            (Doubt::Nothing, (is_keyword && has_embedder).then(|| super::direct::KEYWORD_ONLY.into())),
+            (Doubt::Nothing, (!is_keyword || !question.federation.is_empty()).then(|| {
+                "The gateway makes these very searches, so the rules' effect is exact in this kind of search too.".into()
+            })),
+        ];
+        texts.into_iter().filter_map(|(doubt, text)| Some(Caveat { doubt, text: text? })).collect()
+    }
+
+    /// Until the switch to the gateway is published, Endcap's native rules act on the searches that the pipeline makes.
+    fn is_bent_by_leftovers(&self, outcome: &Outcome) -> bool {
+        let (stage, question) = (self.stage, self.question);
+        let indexes =
+            [&question.index].into_iter().chain(question.federation.iter().skip(1).map(|(index, _)| index));
+        indexes.zip(&outcome.plans).any(|(index, plan)| {
+            let language = stage
+                .snapshot
+                .settings
+                .get(index)
+                .map(|settings| settings.language.clone())
+                .unwrap_or_default();
+            let texts = [plan.query.as_deref().unwrap_or(self.text)]
+                .into_iter()
+                .chain(question.hybrid.as_ref().map(|_| ""));
+            let bends = |rule: &&NativeRule| {
+                let is_left_out = |id| {
+                    outcome.pinned.contains(&(index.clone(), ProductId::clone(id)))
+                        || self.context.products.get(index).and_then(|known| known.get(id)) == Some(&None)
+                };
+                stage.owner(&rule.uid).is_some()
+                    && (rule.scales_in(index).next().is_some()
+                        || rule.pins_in(index).any(|pin| !is_left_out(&pin.id)))
+            };
+            texts.into_iter().any(|text| {
+                let firing = stage.live.matcher.firing(Search {
+                    query: &Query::new(Some(text), &language),
+                    filter: &Filter::Unknown,
+                    now: Some(Utc::now()),
+                });
+                let has_filter = question.filter.is_some() || !plan.filters.is_empty();
+                firing
+                    .rules
+                    .iter()
+                    .chain(firing.doubtful.iter().filter(|rule| has_filter || rule.facets().is_none()))
+                    .any(bends)
+            })
+        })
+    }
+
+    fn reasons(&self, book: &Book, outcome: &Outcome, page: &Page, at: DateTime<Utc>) -> Vec<Explanation> {
+        let Depth::Reasons(focus) = &self.question.depth else { return Vec::new() };
+        let (index, plan) = (&self.question.index, &outcome.plans[0]);
+        let (query, filter) = (
+            Query::at_gateway(self.text),
+            Filter::at_gateway(self.question.filter.as_deref().unwrap_or_default()),
+        );
+        let search = Search { query: &query, filter: &filter, now: Some(at) };
+        let mut firing = book.matcher.firing(search).rules;
+        firing.retain(|native| {
+            book.rule(&book.delivery.owners[&native.uid]).is_some_and(|rule| rule.index == *index)
+        });
+        let queue = Queue::new(&firing, index, &Abilities::GATEWAY, |id| {
+            outcome.pinned.contains(&(index.clone(), id.clone()))
+        });
+        let slot = |hit: &'_ Placed| queue.pins.iter().find(|pin| *pin.id == hit.card.id).copied();
+        let slots: Vec<_> =
+            page.hits.iter().map(|hit| slot(hit).map_or(Slot::Natural(&hit.card.id), Slot::Pinned)).collect();
+        let names = |id: &ProductId| self.context.name(index, id);
+        let filtered_out: HashSet<_> =
+            plan.pins.iter().map(|(_, pin)| pin.id.clone()).filter(|id| names(id).is_some()).collect();
+        let seen = Observed {
+            index,
+            text: self.text,
+            search,
+            firing: &firing,
+            queue: &queue,
+            page: &slots,
+            offset: self.question.offset,
+            shown: &page.shown,
+            filtered_out: &filtered_out,
+            gave_way: &plan.gave_way,
+            synonyms: &self.stage.snapshot.settings[index].synonyms,
+            focus: focus.as_ref(),
+        };
+        explain(
+            &self.stage.review(Setting {
+                now: at,
+                zone: self.context.zone,
+                page_size: self.question.limit,
+                names: &names,
+            }),
+            &seen,
+        )
+    }
+}

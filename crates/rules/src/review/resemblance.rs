@@ -1,0 +1,116 @@
+//! Which rules a search comes close to.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::Observed;
+use crate::engine::fold;
+use crate::model::{ProductId, RuleId, RuleSet};
+
+/// A set of rules, indexed so that explaining a search need not read them all.
+pub struct Outline {
+    places: HashMap<RuleId, usize>,
+    /// Each word of any phrase, with its letters and the places of its rules.
+    vocabulary: Vec<(String, Letters, Vec<usize>)>,
+    by_pin: HashMap<ProductId, Vec<usize>>,
+    /// Those that any search may be near: they have no word to go by.
+    wordless: Vec<usize>,
+}
+
+/// One bit for each letter that a word has. Words that differ in many are not alike.
+type Letters = u64;
+
+fn letters(word: &str) -> Letters {
+    word.chars().fold(0, |bits, c| bits | 1 << (c as u32 % 64))
+}
+
+impl Outline {
+    pub fn new(set: &RuleSet) -> Self {
+        let (mut by_word, mut by_pin) = (HashMap::<_, Vec<_>>::new(), HashMap::<_, Vec<_>>::new());
+        let mut wordless = Vec::new();
+        for (n, rule) in set.rules.iter().enumerate() {
+            let own: Vec<_> = rule.phrases().iter().flat_map(|phrase| words(phrase)).collect();
+            wordless.extend(own.is_empty().then_some(n));
+            own.into_iter().for_each(|word| by_word.entry(word).or_default().push(n));
+            rule.pins().for_each(|pin| by_pin.entry(pin.id.clone()).or_default().push(n));
+        }
+        let vocabulary =
+            by_word.into_iter().map(|(word, places)| (word.clone(), letters(&word), places)).collect();
+        let places = set.rules.iter().enumerate().map(|(n, rule)| (rule.id.clone(), n)).collect();
+        Self { places, vocabulary, by_pin, wordless }
+    }
+
+    pub(super) fn place(&self, id: &RuleId) -> Option<usize> {
+        self.places.get(id).copied()
+    }
+
+    /// The places of all rules that could be near misses, and of some that are not.
+    pub(super) fn candidates(&self, typed: &[String], seen: &Observed) -> BTreeSet<usize> {
+        let is_typed = |text: &String| words(text).iter().any(|word| typed.contains(word));
+        let related = seen.synonyms.iter().filter(|(from, to)| is_typed(from) || to.iter().any(is_typed));
+        let synonyms = related.flat_map(|(from, to)| to.iter().chain([from])).flat_map(|text| words(text));
+        let mut places: BTreeSet<_> = self.wordless.iter().copied().collect();
+        for sought in typed.iter().cloned().chain(synonyms) {
+            let own = letters(&sought);
+            for (word, other, rules) in &self.vocabulary {
+                let (extra, lacking) = ((other & !own).count_ones(), (own & !other).count_ones());
+                let may_be = extra == 0
+                    || lacking == 0
+                    || extra.max(lacking) as usize <= typos(word.len().min(sought.len()));
+                if may_be && (*word == sought || is_close(word, &sought)) {
+                    places.extend(rules);
+                }
+            }
+        }
+        places.extend(seen.page.iter().filter_map(|slot| self.by_pin.get(slot.id())).flatten());
+        places
+    }
+}
+
+fn typos(length: usize) -> usize {
+    1 + length / 8
+}
+
+fn is_close(word: &str, typed: &str) -> bool {
+    let shorter = word.chars().count().min(typed.chars().count());
+    shorter >= 3
+        && (typed.contains(word)
+            || word.starts_with(typed)
+            || shorter >= 4 && strsim::osa_distance(word, typed) <= typos(shorter))
+}
+
+/// A rough split, which only picks which rules to look at.
+pub(super) fn words(text: &str) -> Vec<String> {
+    let plain: String =
+        fold(text).chars().filter(|c| !unicode_normalization::char::is_combining_mark(*c)).collect();
+    plain.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(Into::into).collect()
+}
+
+/// How a search comes close to a phrase. The text is empty where all the words are there.
+pub(super) fn resemblance(phrase: &str, typed: &[String], seen: &Observed) -> Option<String> {
+    let wanted = words(phrase);
+    let is_synonym = |of: &str, word: &str| {
+        seen.synonyms.get(of).is_some_and(|all| all.iter().any(|other| fold(other) == word))
+    };
+    let (search, whole) = (typed.join(" "), wanted.join(" "));
+    let by_synonym =
+        |a: &str, b: &str| format!("“{a}” is not “{b}”. Synonyms find products, but do not set off rules.");
+    if is_synonym(&search, &whole) || is_synonym(&whole, &search) {
+        return Some(by_synonym(&search, &whole));
+    }
+    let absent: Vec<_> = wanted.iter().filter(|word| !typed.contains(word)).collect();
+    let near = |word: &&String| {
+        typed.iter().filter(|other| !wanted.contains(other)).find_map(|other| {
+            if is_synonym(other, word) || is_synonym(word, other) {
+                return Some(by_synonym(other, word));
+            }
+            is_close(word, other).then(|| {
+                format!("“{other}” is not “{word}”. Rules do not forgive plurals, typos or unfinished words.")
+            })
+        })
+    };
+    match (absent.iter().map(near).collect::<Option<Vec<_>>>(), &absent[..]) {
+        (Some(reasons), _) => Some(reasons.into_iter().next().unwrap_or_default()),
+        (None, [word]) if wanted.len() > 1 => Some(format!("“{phrase}” also needs the word “{word}”.")),
+        _ => None,
+    }
+}

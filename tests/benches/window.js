@@ -1,0 +1,82 @@
+// Runs in the page. Each function returns the milliseconds that something took, each time that it was done.
+const one = (selector) => document.querySelector(selector);
+const pause = (ms) => new Promise((done) => setTimeout(done, ms));
+const frame = () => new Promise(requestAnimationFrame);
+// A task that is queued during a frame runs after that frame has been painted.
+const afterPaint = () => new Promise((done) => { const { port1, port2 } = new MessageChannel(); port1.onmessage = done; port2.postMessage(0); });
+const until = async (holds) => { while (!holds()) await frame(); await afterPaint(); };
+const settled = () => until(() => one(".pages[aria-busy=false] .sides"));
+const button = (name) => [...document.querySelectorAll("button")].find((each) => each.textContent.trim() === name);
+
+// It acts at the start of a frame, and ends after painting the first frame that shows the effect.
+async function timed(act, holds) {
+  await pause(120);
+  await frame();
+  const began = performance.now();
+  act();
+  for (let turn = 0; turn < 50; turn++) await null;
+  await until(holds);
+  return performance.now() - began;
+}
+
+async function type(texts, holds) {
+  const times = [];
+  for (const text of texts) {
+    for (let length = 1; length <= text.length; length++) {
+      const typed = text.slice(0, length);
+      const enter = () => Object.assign(one("input.lead"), { value: typed }).dispatchEvent(new Event("input", { bubbles: true }));
+      times.push(await timed(enter, () => holds(typed)));
+    }
+  }
+  return times;
+}
+const search = (texts) => type(texts, (typed) => one(".pages[aria-busy=false]")?.dataset.query === typed);
+
+const usable = () => settled().then(() => []);
+const typing = () => search(["rain jacket", "boots", "wool socks", "tent", "backpack", "running shoes", "mug", "gloves", "water bottle"]);
+
+async function moving() {
+  await search(["boots"]);
+  const times = [];
+  for (let n = 0; n < 40; n++) {
+    await settled();
+    const card = [...document.querySelectorAll(".draft .card")].find((each) => each.textContent.includes("Brookmere Trail Boot"));
+    const place = card.dataset.drop;
+    const key = new KeyboardEvent("keydown", { key: n % 20 < 10 ? "ArrowRight" : "ArrowLeft", shiftKey: true, bubbles: true });
+    times.push(await timed(() => card.dispatchEvent(key), () => card.dataset.drop !== place));
+  }
+  return times;
+}
+
+async function opening() {
+  const times = [];
+  for (let n = 0; n < 5; n++) {
+    button("Setup").click();
+    await until(() => one(".setup"));
+    times.push(await timed(() => button("Rules").click(), () => one(".own .rule")));
+  }
+  return times;
+}
+
+async function scrolling() {
+  const times = [];
+  for (let n = 0, last = await frame().then(() => performance.now()); n < 200; n++) {
+    one(".page").scrollBy(0, 60);
+    await frame();
+    times.push(-last + (last = performance.now()));
+  }
+  one(".page").scrollTo(0, 0);
+  return times;
+}
+
+const filtering = () => type(["gannet snow boot", "lantern", "bobo", "a"], () => true);
+
+async function pausing() {
+  const times = [];
+  one(".own .rule input").click();
+  for (let n = 0; n < 6; n++) {
+    const [name, state] = n % 2 ? ["Resume", false] : ["Pause", true];
+    times.push(await timed(() => button(name).click(), () => one(".own .rule").textContent.includes("Paused") === state));
+  }
+  return times;
+}

@@ -1,0 +1,182 @@
+//! The cache, the rate limits and charging, in one instance and shared through a real Redis.
+
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use chrono::{TimeDelta, Utc};
+use endcap_testkit::redis::Redis;
+use endcap_testkit::register;
+use endcap_testkit::server::{MASTER_KEY, hit_ids, tenant_token};
+use endcap_testkit::suite::Suite;
+use serde_json::{Value, json};
+
+use super::bench;
+use crate::support::{Cli, Gateway, pin};
+
+pub fn register(suite: &mut Suite) {
+    register!(suite;
+        the_cache_is_by_credential_and_can_be_cleared,
+        a_cached_reply_outlives_neither_a_window_nor_a_token,
+        a_burst_is_allowed_and_then_the_rate_holds,
+        a_code_is_charged_once_across_instances_and_restarts_of_redis,
+    );
+}
+
+/// With Redis, two instances. Without, one that stands for both.
+async fn instances(cli: &Cli, redis: Option<&Redis>, more: &[&str]) -> Result<Vec<Gateway>> {
+    let mut all = vec![Gateway::on_file(cli, redis.map(Redis::url), more).await?];
+    if let Some(redis) = redis {
+        all.push(Gateway::on_file(cli, Some(redis.url()), more).await?);
+    }
+    Ok(all)
+}
+
+async fn the_cache_is_by_credential_and_can_be_cleared() -> Result<()> {
+    for redis in [None, Some(Redis::start().await?)] {
+        let (upstream, cli) = bench(json!([])).await?;
+        let all =
+            instances(&cli, redis.as_ref(), &["--cache-seconds", "600", "--cache-bytes", "5000"]).await?;
+        let (one, other) = (&all[0], &all[all.len() - 1]);
+        let is_asked = async |gateway: &Gateway, key: &str, q: &str| {
+            let before = upstream.heard().len();
+            gateway.search(key, &json!({"q": q})).await.map(|_| upstream.heard().len() > before)
+        };
+        ensure!(is_asked(one, "k", "a").await? && !is_asked(other, "k", "a").await?);
+        ensure!(is_asked(other, "another key", "a").await? && is_asked(other, "k", "b").await?);
+
+        let clear = async |key: &str| {
+            one.send("DELETE", "/cache", &[("authorization", &format!("Bearer {key}"))], "").await
+        };
+        ensure!(clear("k").await?.status == 403 && !is_asked(other, "k", "a").await?);
+        ensure!(clear(MASTER_KEY).await?.status == 204 && is_asked(other, "k", "a").await?);
+
+        let mut kept = 0;
+        for n in (0..300).chain((0..300).rev()) {
+            kept += usize::from(!is_asked(one, "k", &n.to_string()).await?);
+        }
+        ensure!((1..100).contains(&kept), "{kept} of 300 replies fitted in 5000 bytes");
+    }
+    let (upstream, cli) = bench(json!([])).await?;
+    let (uncached, body) = (Gateway::on_file(&cli, None, &[]).await?, json!({}));
+    uncached.search("", &body).await?;
+    uncached.search("", &body).await?;
+    assert_eq!(upstream.heard().len(), 2);
+    Ok(())
+}
+
+async fn a_cached_reply_outlives_neither_a_window_nor_a_token() -> Result<()> {
+    let ((upstream, cli), body) = (bench(json!([])).await?, json!({}));
+    let (expiry, edge) = (Utc::now() + TimeDelta::seconds(5), Utc::now() + TimeDelta::seconds(8));
+    cli.set_rules(&json!([{"id": "r", "when": {"window": {"start": edge.format("%FT%T").to_string()}}, "actions": [pin("c", 1)]}]))?;
+    let gateway = Gateway::on_file(&cli, None, &["--cache-seconds", "600"]).await?;
+    let token = tenant_token("uid", "key", json!({"searchRules": ["*"], "exp": expiry.timestamp()}));
+    let until = async |time: chrono::DateTime<Utc>| {
+        tokio::time::sleep((time - Utc::now()).to_std().unwrap_or(Duration::ZERO)).await
+    };
+    for key in ["k", &token, "k", &token] {
+        gateway.search(key, &body).await?;
+    }
+    assert_eq!(upstream.heard().len(), 2);
+    until(expiry).await;
+    gateway.search(&token, &body).await?;
+    ensure!(upstream.heard().len() > 2, "an expired token was answered from the cache");
+    until(edge).await;
+    assert_eq!(hit_ids(&gateway.search("k", &body).await?, "id").concat(), "cab");
+    Ok(())
+}
+
+async fn a_burst_is_allowed_and_then_the_rate_holds() -> Result<()> {
+    let (_upstream, cli) = bench(json!([])).await?;
+    // Whether another key, and then another forwarded address, is still let in.
+    for (limit, spared) in [
+        (&["--rate-per-key", "1"][..], [true, false]),
+        (&["--rate-per-address", "1", "--trusted-proxy", "127.0.0.1"], [false, true]),
+        (&["--rate-per-address", "1"], [false, false]),
+        (&["--rate-global", "1"], [false, false]),
+    ] {
+        for redis in [None, Some(Redis::start().await?)] {
+            let all = instances(&cli, redis.as_ref(), limit).await?;
+            let ask = async |n: usize, key, address| {
+                all[n % all.len()]
+                    .send(
+                        "GET",
+                        "/indexes/shop/search",
+                        &[("authorization", key), ("x-forwarded-for", address)],
+                        "",
+                    )
+                    .await
+            };
+            let (began, mut admitted) = (Utc::now(), 0);
+            let refusal = loop {
+                match ask(admitted, "Bearer a", "203.0.113.1").await? {
+                    answer if answer.status == 200 && admitted < 100 => admitted += 1,
+                    answer => break answer,
+                }
+            };
+            ensure!(
+                (30..=31 + (Utc::now() - began).num_seconds() as usize).contains(&admitted),
+                "{limit:?}: {admitted}"
+            );
+            assert_eq!((refusal.status, refusal.headers["retry-after"].to_str()?), (429, "1"));
+            // Three in a row, since one may come just as the rate allows another.
+            let mut outcomes = Vec::new();
+            for (key, address) in [("Bearer b", "203.0.113.1"), ("Bearer a", "203.0.113.2")] {
+                let three =
+                    tokio::try_join!(ask(0, key, address), ask(1, key, address), ask(2, key, address))?;
+                outcomes.push([three.0, three.1, three.2].iter().all(|answer| answer.status == 200));
+            }
+            assert_eq!(
+                (&outcomes[..], all[0].get("", "/health").await?.status),
+                (&spared[..], 200),
+                "{limit:?}"
+            );
+        }
+    }
+    Ok(())
+}
+
+async fn a_code_is_charged_once_across_instances_and_restarts_of_redis() -> Result<()> {
+    let ads = json!([{"id": "top", "productId": "c", "maxBid": 50, "budget": 70}, {"id": "next", "productId": "b", "maxBid": 30}]);
+    let ((_upstream, cli), mut redis) = (bench(ads).await?, Redis::start().await?);
+    let all = instances(&cli, Some(&redis), &["--cache-seconds", "600"]).await?;
+    let first =
+        async |n: usize| anyhow::Ok(all[n].search("", &json!({})).await?["hits"][0]["_endcap"].take());
+    let click = async |n: usize, mark: &Value| {
+        let answer = all[n]
+            .post(
+                "",
+                "/events",
+                &json!({"eventType": "click", "indexUid": "shop", "trackingCode": mark["trackingCode"]}),
+            )
+            .await?;
+        anyhow::Ok((answer.status, answer.body["counted"] == true))
+    };
+    let shown = first(0).await?;
+    let replays = futures_util::future::try_join_all((0..20).map(|n| click(n % 2, &shown))).await?;
+    assert_eq!(
+        (&shown["ad"], replays.iter().filter(|(_, is_counted)| *is_counted).count()),
+        (&json!("top"), 1)
+    );
+
+    let unused = first(1).await?;
+    redis.kill();
+    assert_eq!(click(1, &unused).await?, (503, false));
+    all[0].reports("redisIsUp", false).await?;
+    assert_eq!(first(0).await?, Value::Null);
+    redis.revive().await?;
+    for gateway in &all {
+        gateway.reports("redisIsUp", true).await?;
+    }
+    ensure!(
+        !click(0, &shown).await?.1 && !click(1, &shown).await?.1,
+        "a replay was counted after Redis had lost it"
+    );
+
+    // At 30 a click, three use up the budget, and the third pays what is left.
+    let mut clicks = 0;
+    while let Some(mark) = Some(first(0).await?).filter(|mark| mark["ad"] == "top" && clicks < 9) {
+        clicks += usize::from(click(0, &mark).await?.1);
+    }
+    ensure!((2..=3).contains(&clicks) && first(0).await?["ad"] == "next", "{clicks} more clicks");
+    Ok(())
+}
