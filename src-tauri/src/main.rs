@@ -11,23 +11,27 @@ use std::sync::Arc;
 
 use endcap_api::{Error, ErrorCode, Result};
 use endcap_console::{Console, home_folder};
-use serde_json::{Value, json};
+use serde_json::json;
+use tauri::ipc::Response;
 use tauri::{Manager, State};
 
 const USAGE: &str = "Usage: endcap [--sample]\n\n  --sample  Open the sample shop";
 
-/// JSON goes both ways as text, so that no number is rounded on its way through JavaScript.
+/// JSON goes both ways unparsed, so that no number is rounded on its way through JavaScript.
 /// If the console could not start, each request is answered with the reason.
 #[tauri::command]
-async fn serve(request: String, console: State<'_, Result<Console>>) -> std::result::Result<String, ()> {
-    let reply: Result<Value> = match (console.inner(), serde_json::from_str(&request)) {
+async fn serve(
+    request: String,
+    console: State<'_, Result<Console>>,
+) -> std::result::Result<Response, String> {
+    let reply = match (console.inner(), serde_json::from_str(&request)) {
         (Ok(console), Ok(request)) => console.serve(request).await,
         (Err(error), _) => Err(error.clone()),
         (_, Err(cause)) => {
             Err(Error::new(ErrorCode::BadInput, format!("Endcap could not take that in: {cause}.")))
         }
     };
-    Ok(json!(reply).to_string())
+    reply.map(Response::new).map_err(|error| json!(error).to_string())
 }
 
 fn main() -> ExitCode {

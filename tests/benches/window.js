@@ -60,12 +60,12 @@ async function opening() {
 
 async function scrolling() {
   const times = [];
-  for (let n = 0, last = await frame().then(() => performance.now()); n < 200; n++) {
-    one(".page").scrollBy(0, 60);
+  for (let n = 0, last = await frame().then(() => performance.now()); n < 600; n++) {
+    one(".own").scrollBy(0, 100);
     await frame();
     times.push(-last + (last = performance.now()));
   }
-  one(".page").scrollTo(0, 0);
+  if (one(".own").children.length < 500) throw new Error("the list did not scroll");
   return times;
 }
 

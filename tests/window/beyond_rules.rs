@@ -22,6 +22,7 @@ async fn the_gateways_rules_and_an_ad_are_built_and_published() -> Result<()> {
     tour.window.click("Setup").await?;
     tour.window.click("Through the gateway").await?;
     tour.window.see("The switch is in your draft").await?;
+    tour.window.run("document.querySelector('[aria-label=Delivery]').scrollIntoView()", []).await?;
     tour.stop("delivery").await?;
 
     tour.window.click("Ads").await?;
@@ -63,7 +64,7 @@ async fn the_gateways_rules_and_an_ad_are_built_and_published() -> Result<()> {
     tour.window.search("cheap").await?;
     tour.window.click("New rule for this search").await?;
     tour.window.click("Change the search").await?;
-    tour.window.choose("Words", "Replace only").await?;
+    tour.window.choose("What to search for", "Replace only").await?;
     tour.window.choose("Order", "Price, lowest").await?;
     tour.window.click("If nothing is found").await?;
     tour.window.choose("What to do instead", "Show a category").await?;
@@ -92,7 +93,7 @@ async fn a_search_without_results_gets_a_synonym() -> Result<()> {
     tour.window.click("Save to draft").await?;
     tour.window.see("Enter what it should find").await?;
     tour.window.type_in("Also find", "Snow boots").await?;
-    tour.window.see("“snow boots” finds 7 products today").await?;
+    tour.window.see_in(".estimate[aria-busy=false]", "“snow boots” finds 8 products today").await?;
     tour.stop("synonym").await?;
     tour.window.click("Save to draft").await?;
 
@@ -105,6 +106,7 @@ async fn a_search_without_results_gets_a_synonym() -> Result<()> {
     tour.window.click("Dismiss").await?;
     tour.stop("words-refusal").await?;
     tour.window.type_in("Letters before one typo", "4\n").await?;
+    tour.window.see_in(".count", "4").await?;
     tour.window.run("document.querySelector('.page').scrollTop = 0", []).await?;
     tour.stop("words").await?;
 
@@ -113,7 +115,8 @@ async fn a_search_without_results_gets_a_synonym() -> Result<()> {
     tour.window.see("An estimate of your new synonym").await?;
     tour.stop("estimate").await?;
     tour.window.click("Review and publish").await?;
-    tour.window.see("Meilisearch will reindex").await?;
+    tour.window.see_in(".notice", "Meilisearch will reindex").await?;
+    tour.window.see("searches may change").await?;
     tour.stop("words-review").await?;
     tour.window.click("Publish 4 changes").await?;
     tour.window.see("Same as live").await?;
@@ -137,6 +140,8 @@ async fn each_kind_of_search_is_previewed(binary: Binary) -> Result<()> {
         .await?;
 
     let mut tour = Tour::of(Window::on_server(&server, true).await?).await?;
+    tour.window.choose("Index", "blog").await?;
+    tour.window.see("Caring for shoes").await?;
     tour.window.click("Shopper").await?;
     tour.window.click("Meaning").await?;
     tour.window.see("a developer must give this index an embedder").await?;

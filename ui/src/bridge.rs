@@ -5,7 +5,7 @@ use endcap_api::{Error, ErrorCode, Result};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use wasm_bindgen::prelude::*;
-use web_sys::js_sys::JSON;
+use web_sys::js_sys::{JSON, Uint8Array};
 
 #[wasm_bindgen]
 extern "C" {
@@ -20,8 +20,11 @@ pub async fn call<C: Call>(call: C) -> Result<C::Reply> {
     let request: Request = call.into();
     let request = serde_json::to_string(&request).map_err(|cause| broken(cause.to_string()))?;
     let arguments = JSON::parse(&serde_json::json!({"request": request}).to_string()).unwrap_or_default();
-    let reply = invoke("serve", arguments).await.map_err(|cause| broken(format!("{cause:?}")))?;
-    serde_json::from_str(&reply.as_string().unwrap_or_default()).map_err(|cause| broken(cause.to_string()))?
+    let reply = invoke("serve", arguments).await.map_err(|cause| {
+        let own = cause.as_string().and_then(|json| serde_json::from_str(&json).ok());
+        own.unwrap_or_else(|| broken(format!("{cause:?}")))
+    })?;
+    serde_json::from_slice(&Uint8Array::new(&reply).to_vec()).map_err(|cause| broken(cause.to_string()))
 }
 
 /// A reply that follows the signals that its request reads.

@@ -1,6 +1,6 @@
 //! Dates and times as a user types them.
 
-use chrono::{NaiveDate, NaiveTime};
+use chrono::{Datelike, Month, NaiveDate, NaiveTime};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,8 +25,27 @@ impl DateOrder {
     }
 
     /// Any separator will do, and a date that begins with its year is read whatever the order.
-    pub fn read(self, text: &str) -> Option<NaiveDate> {
-        let parts: Vec<_> = text.split(['/', '.', '-', ' ']).filter(|part| !part.is_empty()).collect();
+    /// A month may go by its name, and then without a year it means the date that is nearest to `today`.
+    pub fn read(self, text: &str, today: NaiveDate) -> Option<NaiveDate> {
+        let mut parts: Vec<_> =
+            text.split(['/', '.', '-', ' ', ',']).filter(|part| !part.is_empty()).collect();
+        if let Some((n, month)) =
+            parts.iter().enumerate().find_map(|(n, part)| Some((n, part.parse::<Month>().ok()?)))
+        {
+            parts.remove(n);
+            parts.iter().all(|part| part.bytes().all(|byte| byte.is_ascii_digit())).then_some(())?;
+            let in_year = |year: &str, day| {
+                Self::YearFirst.read(&format!("{year}-{}-{day}", month.number_from_month()), today)
+            };
+            return match parts[..] {
+                [day] => (-1..=1)
+                    .filter_map(|step| in_year(&(today.year() + step).to_string(), day))
+                    .min_by_key(|date| (*date - today).abs()),
+                [year, day] if year.len() == 4 => in_year(year, day),
+                [day, year] => in_year(year, day),
+                _ => None,
+            };
+        }
         let (year, month, day) = match (self, &parts[..]) {
             (_, &[year, month, day]) if year.len() == 4 => (year, month, day),
             (Self::YearFirst, &[year, month, day])
@@ -62,11 +81,27 @@ mod tests {
 
     #[test]
     fn a_date_is_read_in_the_users_order() {
-        let read = |order: DateOrder, text| order.read(text).map(|date| date.to_string());
+        let today = NaiveDate::from_ymd_opt(2026, 12, 20).unwrap();
+        let read = |order: DateOrder, text| order.read(text, today).map(|date| date.to_string());
         assert_eq!(read(DateOrder::DayFirst, "3.4.27").as_deref(), Some("2027-04-03"));
         assert_eq!(read(DateOrder::MonthFirst, "03/04/2027").as_deref(), Some("2027-03-04"));
         assert_eq!(read(DateOrder::MonthFirst, "2027-04-03").as_deref(), Some("2027-04-03"));
-        for bad in ["31/02/2027", "3/4", "3/4/202", "soon", "1/1/99999999999"] {
+        for named in ["24 Jan", "january 24", "Jan 24, 2027", "24 jan 27", "2027-Jan-24"] {
+            assert_eq!(read(DateOrder::MonthFirst, named).as_deref(), Some("2027-01-24"));
+        }
+        assert_eq!(read(DateOrder::DayFirst, "1 Nov").as_deref(), Some("2026-11-01"));
+        for bad in [
+            "30 Feb",
+            "Jan",
+            "Jan Feb",
+            "Jan Feb Mar",
+            "Jan 2027",
+            "31/02/2027",
+            "3/4",
+            "3/4/202",
+            "soon",
+            "1/1/99999999999",
+        ] {
             assert_eq!(read(DateOrder::DayFirst, bad), None);
         }
     }

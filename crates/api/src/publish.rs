@@ -8,6 +8,8 @@ pub struct Plan {
     pub fingerprint: String,
     pub steps: Vec<Step>,
     pub notes: Vec<String>,
+    /// Notes that should be read before going on.
+    pub warnings: Vec<String>,
     /// The server may take a while over that.
     pub changes_words: bool,
     pub findings: Vec<LabelledFinding>,

@@ -36,14 +36,12 @@ pub fn preview(comparison: &Comparison, as_json: bool) -> String {
     )
 }
 
+fn notes(plan: &Plan) -> Vec<String> {
+    [&plan.warnings[..], &plan.notes].concat()
+}
+
 pub fn plan(plan: &Plan) -> String {
-    lines(
-        plan.steps
-            .iter()
-            .flat_map(step)
-            .chain(plan.notes.iter().cloned())
-            .chain(plan.findings.iter().map(finding)),
-    )
+    lines(plan.steps.iter().flat_map(step).chain(notes(plan)).chain(plan.findings.iter().map(finding)))
 }
 
 fn step(step: &Step) -> impl Iterator<Item = String> {
@@ -80,7 +78,7 @@ pub fn published(plan: &Plan, is_published: bool, as_json: bool) -> String {
     if as_json {
         let steps = steps_json(&plan.steps);
         return line(
-            json!({"published": is_published, "steps": steps, "notes": plan.notes, "findings": findings_json(plan)}),
+            json!({"published": is_published, "steps": steps, "notes": notes(plan), "findings": findings_json(plan)}),
         );
     }
     line(match (plan.steps.len(), is_published) {

@@ -8,7 +8,6 @@ use endcap_api::{
     Attachment, ConnectionId, Error, ErrorCode, ExportFormat, Exported, Home, ImportReport, Result, Workspace,
 };
 use endcap_rules::model::RuleId;
-use serde_json::Value;
 
 use crate::connect::Connections;
 use crate::desktop::{Dialogs, FileKind, Keychain, blocking};
@@ -58,8 +57,8 @@ impl Console {
         })
     }
 
-    /// The reply has the type that the request's [`Call`] names.
-    pub async fn serve(&self, request: Request) -> Result<Value> {
+    /// The reply is the JSON of the type that the request's [`Call`] names.
+    pub async fn serve(&self, request: Request) -> Result<Vec<u8>> {
         macro_rules! dispatch {
             ($($name:ident { $($field:ident),* } => $reply:expr,)*) => {
                 match request {
@@ -221,8 +220,8 @@ impl Console {
     }
 }
 
-fn reply<C: Call>(reply: C::Reply) -> Result<Value> {
-    serde_json::to_value(reply).map_err(|cause| {
+fn reply<C: Call>(reply: C::Reply) -> Result<Vec<u8>> {
+    serde_json::to_vec(&reply).map_err(|cause| {
         Error::new(ErrorCode::Internal, format!("Endcap could not pass on its answer: {cause}."))
     })
 }

@@ -66,10 +66,7 @@ impl Client {
     /// Sends everything before waiting for anything, so that the server can batch the tasks.
     async fn write_all(&self, requests: Vec<RequestBuilder>) -> Result<(), Error> {
         let tasks: Vec<_> = stream::iter(requests).map(write).buffered(WRITES_AT_ONCE).try_collect().await?;
-        for uid in tasks.into_iter().flatten() {
-            self.wait(uid, None).await?;
-        }
-        Ok(())
+        self.wait_for_all(tasks.into_iter().flatten().collect()).await
     }
 }
 

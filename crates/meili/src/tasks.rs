@@ -10,6 +10,8 @@ use crate::{Client, Error};
 
 /// A write waits in the same queue as the shop's own indexing.
 const PATIENCE: Duration = Duration::from_secs(600);
+/// Keeps an address within what proxies allow.
+const LISTED_AT_ONCE: usize = 250;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -82,11 +84,22 @@ impl Client {
         self.wait(send::<Enqueued>(request).await?.task_uid, on_progress).await
     }
 
-    pub(crate) async fn wait(
-        &self,
-        uid: u64,
-        on_progress: Option<&(dyn Fn(f64) + Sync)>,
-    ) -> Result<(), Error> {
+    /// The last usually ends last, and then a few listings show that all the others have succeeded.
+    pub(crate) async fn wait_for_all(&self, mut uids: Vec<u64>) -> Result<(), Error> {
+        uids.sort();
+        let Some(last) = uids.pop() else { return Ok(()) };
+        self.wait(last, None).await?;
+        for uids in uids.chunks(LISTED_AT_ONCE) {
+            let list = uids.iter().map(u64::to_string).collect::<Vec<_>>().join(",");
+            let others = "enqueued,processing,failed,canceled";
+            for task in self.tasks(&format!("uids={list}&statuses={others}&limit={LISTED_AT_ONCE}")).await? {
+                self.wait(task.uid, None).await?;
+            }
+        }
+        Ok(())
+    }
+
+    async fn wait(&self, uid: u64, on_progress: Option<&(dyn Fn(f64) + Sync)>) -> Result<(), Error> {
         let began = Instant::now();
         while began.elapsed() < PATIENCE {
             let task: Task = send(self.request(Method::GET, &["tasks", &uid.to_string()])).await?;

@@ -51,7 +51,7 @@ pub(crate) async fn pins<'a, E: Engine>(
         let mut ids = Vec::new();
         for (rule, pin) in &lane.plan.pins {
             let rank = wanted.len();
-            wanted.entry((&lane.index, &pin.id)).or_insert_with(|| {
+            wanted.entry((&lane.index, pin.id.clone())).or_insert_with(|| {
                 ids.push(&pin.id);
                 (rank, *rule, pin)
             });
@@ -76,8 +76,8 @@ pub(crate) async fn pins<'a, E: Engine>(
     for (n, reply) in owners.into_iter().zip(&mut replies) {
         let (lane, hits, before) = (&lanes[n], take_hits(reply)?, ranked.len());
         let listed = hits.len();
-        let mut hits: Vec<_> =
-            hits.into_iter().filter_map(|hit| wanted_hit(lane, hit, &mut wanted)).collect();
+        let if_wanted = |hit: Document| Some((wanted.remove(&(&lane.index, hit.id(&lane.facts.key)?))?, hit));
+        let mut hits: Vec<_> = hits.into_iter().filter_map(if_wanted).collect();
         hits.sort_by_key(|((rank, ..), _)| *rank);
         for ((rank, rule, pin), mut hit) in hits {
             let groups: Vec<_> = lane
@@ -113,16 +113,6 @@ pub(crate) async fn pins<'a, E: Engine>(
     ranked.sort_by_key(|(slot, rank, _)| (*slot, *rank));
     pins.placed = ranked.into_iter().map(|(slot, _, pin)| (slot, pin)).collect();
     Ok(pins)
-}
-
-fn wanted_hit<T>(
-    lane: &Lane,
-    hit: Document,
-    wanted: &mut HashMap<(&endcap_rules::model::IndexName, &ProductId), T>,
-) -> Option<(T, Document)> {
-    let id = hit.id(&lane.facts.key)?;
-    let key = *wanted.keys().find(|(index, own)| **index == lane.index && **own == id)?;
-    Some((wanted.remove(&key)?, hit))
 }
 
 /// Gives whole documents to the hits of a listing that had only what ordering needs. One that has gone meanwhile is dropped.

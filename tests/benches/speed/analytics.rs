@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use chrono::{TimeDelta, Utc};
 use endcap_api::{Job, Period, Scope, calls};
-use endcap_testkit::bench::peak_memory;
+use endcap_testkit::bench::{peak_memory, percentile};
 
 use crate::support::Desk;
 
@@ -89,6 +89,5 @@ async fn median(work: impl AsyncFn() -> Result<()>) -> Result<Duration> {
         work().await?;
         times.push(began.elapsed());
     }
-    times.sort();
-    Ok(times[RUNS / 2])
+    Ok(percentile(&times, 50))
 }

@@ -157,5 +157,14 @@ async fn publish(server: &Server) -> Result<()> {
         "publish: {own:.2?} beside {one_by_one:.2?}, which is {:.1}x faster",
         one_by_one.div_duration_f64(own)
     );
+    let mut after_pauses = Vec::new();
+    for _ in 0..5 {
+        tokio::time::sleep(Duration::from_millis(2100)).await;
+        after_pauses.push(timed(desk.search(&term(200))).await?.0);
+    }
+    println!(
+        "publish: a preview that first reads those rules again takes {:.0?}",
+        percentile(&after_pauses, 50)
+    );
     Ok(())
 }

@@ -27,7 +27,7 @@ async fn words_are_published_beside_those_of_others(binary: Binary) -> Result<()
     let (desk, start) = (Desk::on(&server).await?, server.get("/indexes/shop/settings").await?);
     let found = async |q| anyhow::Ok(hit_ids(&server.search("shop", json!({"q": q})).await?, "id"));
     let warns_of_reindexing =
-        async || anyhow::Ok(desk.call(calls::GetPlan {}).await?.notes.concat().contains("reindex"));
+        async || anyhow::Ok(desk.call(calls::GetPlan {}).await?.warnings.concat().contains("reindex"));
 
     let synonyms = words(
         json!([{"type": "oneWaySynonym", "from": "cup", "to": ["mug"]}, {"type": "synonyms", "words": ["sneakers", "running shoes"]}]),

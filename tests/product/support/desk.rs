@@ -102,7 +102,7 @@ impl Desk {
     pub async fn call<C: Call>(&self, call: C) -> Result<C::Reply, Error> {
         // Through JSON both ways, as in the window.
         let request = serde_json::from_value(serde_json::to_value(call.into()).unwrap()).unwrap();
-        Ok(serde_json::from_value(self.console.serve(request).await?).unwrap())
+        Ok(serde_json::from_slice(&self.console.serve(request).await?).unwrap())
     }
 
     pub async fn connect(&self, address: &str, key: &str, consents: &[Consent]) -> Result<Readiness> {

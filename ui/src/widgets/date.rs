@@ -1,6 +1,6 @@
 //! Endcap's own date and time controls. The web view's ignore the user's date order.
 
-use chrono::{Datelike, Days, Months, NaiveDate, NaiveTime, TimeDelta, Weekday};
+use chrono::{Datelike, Days, Months, NaiveDate, NaiveTime, TimeDelta, Utc, Weekday};
 use endcap_api::DateOrder;
 use leptos::prelude::*;
 use leptos::{ev, html};
@@ -31,7 +31,7 @@ pub fn DateField(
     };
     let typed = move |event| {
         let text = event_target_value(&event);
-        let date = order().read(&text);
+        let date = order().read(&text, Utc::now().date_naive());
         is_invalid.set(date.is_none() && !text.trim().is_empty());
         if !is_invalid.get_untracked() {
             on_change(date);

@@ -90,7 +90,7 @@ pub(super) async fn estimate(
     doubt(
         Doubt::Order,
         format!(
-            "An estimate of your new synonym: what {names} finds today is added at the end. Once it is published, the order will differ."
+            "An estimate of your new synonym: what {names} finds today, less its pinned products, is added at the end. Once it is published, the order will differ."
         ),
     );
     doubt(

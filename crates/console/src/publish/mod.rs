@@ -12,7 +12,7 @@ mod writes;
 pub(crate) use drift::as_on_server;
 use endcap_api::{Clash, LabelledFinding, Plan, Result, Step};
 use endcap_rules::deliver::CONTENT_INDEX;
-use endcap_rules::model::{Ad, Rule, RuleId, RuleSet};
+use endcap_rules::model::{Ad, Rule, RuleId, RuleSet, Via};
 use endcap_rules::review::Finding;
 use endcap_rules::wording::count;
 pub(crate) use run::carry_out;
@@ -38,6 +38,7 @@ pub(crate) fn plan(stage: &Stage, context: &Context, known: &[String]) -> Plan {
         fingerprint: writes.fingerprint(stage),
         steps: steps(stage, &writes, context),
         notes: notes(stage, &writes),
+        warnings: warnings(stage, &writes),
         changes_words: !writes.lexicons.is_empty(),
         clashes: clashes(stage, context),
         publisher: login_name(),
@@ -56,6 +57,19 @@ fn subject(finding: &Finding, stage: &Stage, context: &Context) -> String {
         (_, field) if field.starts_with("words") => "Words".into(),
         _ => "Delivery".into(),
     }
+}
+
+fn warnings(stage: &Stage, writes: &Writes) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for (index, wanted) in &writes.lexicons {
+        if stage.snapshot.settings[index].lexicon().reindexes_for(wanted) {
+            warnings.push(format!("Meilisearch will reindex “{index}”, which can take minutes on a large catalogue. Searches go on meanwhile, and product updates wait."));
+        }
+    }
+    if (stage.snapshot.record.set.via, stage.draft.set.via) == (Via::Direct, Via::Gateway) {
+        warnings.push("Have your developer point the storefront at the gateway first. Searches that go straight to Meilisearch will get no rules.".into());
+    }
+    warnings
 }
 
 fn notes(stage: &Stage, writes: &Writes) -> Vec<String> {
@@ -80,11 +94,6 @@ fn notes(stage: &Stage, writes: &Writes) -> Vec<String> {
         .any(|content| stage.target.language(&content.index) != stage.content_language())
     {
         notes.push("These indexes have different stop words or separators, and banners follow the first one's. The preview allows for that.".into());
-    }
-    for (index, wanted) in &writes.lexicons {
-        if stage.snapshot.settings[index].lexicon().reindexes_for(wanted) {
-            notes.push(format!("Meilisearch will reindex “{index}”, which can take minutes on a large catalogue. Searches go on meanwhile, and product updates wait."));
-        }
     }
     match stage.outside().count() {
         0 => {}

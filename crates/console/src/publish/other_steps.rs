@@ -18,16 +18,17 @@ fn step(
 
 pub(super) fn delivery(before: &RuleSet, after: &RuleSet) -> Option<Step> {
     let (text, note) = match after.via {
-        Via::Gateway => (
-            "The gateway applies the rules, and Endcap's rules are taken off Meilisearch.",
-            "Have your developer point the storefront at the gateway first. Searches that go straight to Meilisearch get no rules.",
-        ),
+        Via::Gateway => {
+            ("The gateway applies the rules, and Endcap's rules are taken off Meilisearch.", None)
+        }
         Via::Direct => (
             "Meilisearch applies the rules itself.",
-            "Your developer can then point the storefront back at Meilisearch. Banners and redirects need Endcap's snippet there.",
+            Some(
+                "Your developer can then point the storefront back at Meilisearch. Banners and redirects need Endcap's snippet there.",
+            ),
         ),
     };
-    (before.via != after.via).then(|| step(Verb::Change, "the delivery", text, [note.into()]))
+    (before.via != after.via).then(|| step(Verb::Change, "the delivery", text, note.map(Into::into)))
 }
 
 pub(super) fn changes(before: &RuleSet, after: &RuleSet, context: &Context) -> Vec<Step> {

@@ -40,6 +40,8 @@ use crate::transfer::Imported;
 
 /// The keystrokes of one search share one reading of the server's rules.
 const RECENT: Duration = Duration::from_secs(2);
+/// Of a server's indexes, the first to be opened is the one whose name has the earliest of these.
+const LIKELY_NAMES: [&str; 4] = ["product", "catalog", "shop", "item"];
 
 pub(crate) struct Session {
     connection: Connection,
@@ -93,8 +95,10 @@ impl Session {
         let (snapshot, last_index) = (state.stage.snapshot.clone(), state.preferences.index.clone());
         let session = Self { connection, shop, store, state: Mutex::new(state), jobs: Default::default() };
         session.prepare_searches().await?;
-        let first =
-            || snapshot.product_indexes().min_by_key(|index| !index.as_str().contains("product")).cloned();
+        let likeness = |index: &&IndexName| {
+            LIKELY_NAMES.iter().position(|name| index.as_str().contains(name)).unwrap_or(usize::MAX)
+        };
+        let first = || snapshot.product_indexes().min_by_key(likeness).cloned();
         if let Some(index) = last_index.filter(|index| snapshot.index(index).is_some()).or_else(first) {
             session.choose_index(index).await?;
         }

@@ -73,7 +73,7 @@ pub(super) fn RewriteFields(place: Slot) -> impl IntoView {
         })
     };
     view! {
-        <Choice label="Words" options=ways value=move || way.get() on_choose=choose_way />
+        <Choice label="What to search for" options=ways value=move || way.get() on_choose=choose_way />
         <Show when=move || way.get().is_some()>
             <Field label="With" hint="Leave it blank to take those words out.">
                 <input type="text" prop:value=move || rewrite.get().query.unwrap_or_default()

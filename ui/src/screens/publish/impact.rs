@@ -54,7 +54,12 @@ fn summary(impact: endcap_api::Impact) -> impl IntoView {
         move |count: u64| (basis != Basis::Phrases).then(|| percent(count as f64 / traffic.max(1) as f64));
     let of_traffic = share(changed.iter().map(|search| search.count).sum())
         .map(|share| format!(", {share} of their traffic"));
-    let verb = if changed.len() == 1 { "changes" } else { "change" };
+    let verb = match changed.iter().filter(|search| search.is_exact).count() {
+        0 if !changed.is_empty() => "may change",
+        sure if sure < changed.len() => "change or may change",
+        1 => "changes",
+        _ => "change",
+    };
     let headline = format!(
         "{} of {} {verb}{}.",
         changed.len(),

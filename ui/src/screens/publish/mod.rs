@@ -27,6 +27,7 @@ pub fn Publish(note: String) -> impl IntoView {
         plan.part(|plan| plan.findings.clone()),
         plan.part(|plan| plan.notes.clone()),
     );
+    let warnings = plan.part(|plan| plan.warnings.clone());
     let (is_blocked, has_plan) = (plan.part(|plan| plan.blockers().next().is_some()), plan.part(|_| true));
     let (clashes, publisher) =
         (plan.part(|plan| plan.clashes.clone()), plan.part(|plan| plan.publisher.clone()));
@@ -97,6 +98,7 @@ pub fn Publish(note: String) -> impl IntoView {
                 <Show when=move || has_steps.get()>
                     <section class="stack tight">
                         <h3>"What will change"</h3>
+                        {move || warnings.get().into_iter().map(|text| view! { <Notice tone=Tone::Warn>{text}</Notice> }).collect_view()}
                         <ol class="steps">{move || steps.get().into_iter().map(row).collect_view()}</ol>
                         {move || notes.get().into_iter().map(|note| view! { <p class="hint">{note}</p> }).collect_view()}
                     </section>

@@ -10,6 +10,7 @@ use std::collections::BTreeSet;
 use endcap_api::{DraftRule, Status};
 use endcap_rules::engine::fold;
 use endcap_rules::model::RuleId;
+use leptos::html::Ol;
 use leptos::prelude::*;
 pub(super) use row::rule_menu;
 
@@ -17,7 +18,8 @@ use super::choose_import;
 use crate::desk::{Sheet, use_desk};
 use crate::widgets::{Choice, Empty, Glyph, Icon, SearchBox, options};
 
-const AT_A_TIME: usize = 100;
+/// A longer list scrolls by itself, and grows by this many as its end comes near.
+const AT_A_TIME: usize = 25;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Only {
@@ -89,6 +91,24 @@ pub fn Rules() -> impl IntoView {
         only.set(Only::All);
         tag.set(None);
     };
+    let (rows, is_long) = (NodeRef::<Ol>::new(), Memo::new(move |_| listed.read().len() > AT_A_TIME));
+    let grow = move |_| {
+        let is_near_end = |rows: web_sys::HtmlOListElement| {
+            rows.scroll_height() - rows.scroll_top() < 2 * rows.client_height()
+        };
+        if rows.get_untracked().is_some_and(is_near_end)
+            && limit.get_untracked() < listed.read_untracked().len()
+        {
+            *limit.write() += AT_A_TIME;
+        }
+    };
+    Effect::new(move || {
+        search.track();
+        only.track();
+        tag.track();
+        limit.set(AT_A_TIME);
+        rows.get_untracked().inspect(|rows| rows.set_scroll_top(0));
+    });
     let has_rules = Memo::new(move |_| !desk.draft.read().rules.is_empty());
     let nothing = move || {
         match has_rules.get() {
@@ -103,7 +123,7 @@ pub fn Rules() -> impl IntoView {
     }
     };
     view! {
-        <div class="page rules" data-drag-scrolls>
+        <div class="page rules" data-drag-scrolls=move || !is_long.get()>
             <header class="row">
                 <div class="grow">
                     <h1>"Rules"</h1>
@@ -121,14 +141,13 @@ pub fn Rules() -> impl IntoView {
             <div class="list">
                 <Show when=move || !listed.read().is_empty() fallback=move || nothing>
                     <bulk::Bulk listed ticked />
-                    <ol class="own">
+                    <ol class="own" class:long=is_long data-drag-scrolls=is_long node_ref=rows on:scroll=grow>
                         <For each=move || { listed.read().iter().take(limit.get()).cloned().collect::<Vec<_>>() } key=Clone::clone let:id>
                             <row::Row id ticked />
                         </For>
                     </ol>
                 </Show>
             </div>
-            <button hidden=move || listed.read().len() <= limit.get() on:click=move |_| *limit.write() += AT_A_TIME>"Show more rules"</button>
             <outside::Outside search />
             <moving_in::MovingIn />
         </div>

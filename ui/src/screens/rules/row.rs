@@ -62,7 +62,7 @@ pub(super) fn Row(id: RuleId, ticked: RwSignal<BTreeSet<RuleId>>) -> impl IntoVi
 }
 
 fn place_of(desk: Desk, id: &RuleId) -> usize {
-    desk.draft.read().rules.iter().position(|view| view.rule.id == *id).unwrap_or_default()
+    desk.place_of(id).unwrap_or_default()
 }
 
 fn move_to(desk: Desk, id: &RuleId, to: usize) {

@@ -45,7 +45,7 @@ pub(super) fn ImportDialog(
     let question = move |date: String| {
         let read = |order: DateOrder| {
             order
-                .read(date.split(' ').next().unwrap_or_default())
+                .read(date.split(' ').next().unwrap_or_default(), chrono::Utc::now().date_naive())
                 .map_or(order.pattern().into(), |day| day.format("%-d %B %Y").to_string())
         };
         let answers = options([

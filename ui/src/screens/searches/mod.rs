@@ -116,7 +116,8 @@ pub fn Searches() -> impl IntoView {
         tab => Some((tab, has_sources.get(), has_figures.get(), sources.error.get().or(report.error.get()))),
     });
     Effect::new(move || {
-        if has_sources.get() == Some(false) {
+        // On a first visit, a gateway's or a collector's figures may still be on their way.
+        if has_sources.get() == Some(false) && !collected.is_stale.get() && !sources.is_stale.get() {
             outlook.tab.set(Tab::Sources);
         }
     });

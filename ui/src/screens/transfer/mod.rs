@@ -10,6 +10,8 @@ use leptos::prelude::*;
 use crate::desk::{Desk, Screen, Sheet, use_desk};
 use crate::widgets::{Dialog, Empty, Glyph, Notice, Pill, Tone};
 
+const AT_A_TIME: usize = 100;
+
 #[component]
 pub fn Export(only: Option<Vec<RuleId>>) -> impl IntoView {
     let desk = use_desk();
@@ -70,7 +72,7 @@ pub fn Import(report: ImportReport) -> impl IntoView {
     let desk = use_desk();
     let close = move || desk.sheet.set(None);
     let awaits_answer = report.awaits_answer();
-    let ImportReport { file, format, entries, remarks, question } = report;
+    let ImportReport { file, format, mut entries, remarks, question } = report;
     let question = question.map(|Question { text, answers, chosen }| {
    let button = |answer: String| {
       let (is_chosen, label) = (chosen.as_ref() == Some(&answer), answer.clone());
@@ -110,14 +112,18 @@ pub fn Import(report: ImportReport) -> impl IntoView {
             </li>
         }
     };
-    let is_empty = entries.is_empty() && !awaits_answer;
+    let (total, limit) = (entries.len(), RwSignal::new(AT_A_TIME));
+    let is_empty = total == 0 && !awaits_answer;
+    // In a long file, what needs reading comes first.
+    entries.sort_by_key(|entry| total > AT_A_TIME && entry.fidelity == Fidelity::Exact);
     view! {
         <Dialog title=format!("Import {file}") wide=true on_close=close>
             <div class="body" tabindex="0" autofocus>
                 {question}
                 <p class="soft" hidden=awaits_answer>{format} ": " {exact} " exact, " {approximate} " changed to fit, " {skipped} " skipped. Nothing reaches shoppers until you publish."</p>
                 {remarks.into_iter().map(|remark| view! { <Notice tone=Tone::Info>{remark}</Notice> }).collect_view()}
-                <ol class="steps">{entries.into_iter().map(entry).collect_view()}</ol>
+                <ol class="steps">{move || entries.iter().take(limit.get()).cloned().map(entry).collect_view()}</ol>
+                <button class="link" hidden=move || total <= limit.get() on:click=move |_| *limit.write() += 5 * AT_A_TIME>"Show more"</button>
                 {is_empty.then(|| view! { <Empty glyph=Glyph::List title="There are no rules to import"><p>"Choose another file or shop."</p></Empty> })}
             </div>
             <footer>

@@ -74,7 +74,7 @@ pub fn SynonymDialog(
     let estimate = move || {
         let (word, products) = first.get().zip(found.value.get())?;
         Some(view! {
-            <div class="row"><Pill tone=Tone::Warn>"Estimate"</Pill><span class="soft">{format!("“{word}” finds {} today. With the synonym, the order may differ.", count(products.total, "product"))}</span></div>
+            <div class="row"><Pill tone=Tone::Warn>"Estimate"</Pill><span class="soft">{format!("“{word}” finds {} today. With the synonym the order may differ, and its pins do not carry over.", count(products.total, "product"))}</span></div>
             <ul class="cards">{products.cards.into_iter().take(SHOWN).map(|card| view! { <li class="card"><CardBody card /></li> }).collect_view()}</ul>
         })
     };

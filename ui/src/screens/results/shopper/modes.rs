@@ -94,11 +94,12 @@ pub(super) fn ByMeaning() -> impl IntoView {
         <Popover text=Signal::derive(text) is_set=Signal::derive(move || meaning.read().is_some())>
             {move || lacking(embedders.read().is_empty(), "To search by meaning, a developer must give this index an embedder that Meilisearch can call.")}
             <div class="stack" hidden=move || embedders.read().is_empty()>
-                <Field label="How much meaning counts" hint="Use your storefront's semanticRatio.">
+                <Field label="How much meaning counts">
                     <input type="range" min="0" max="100" step="5" prop:value=percent
                         on:input=move |event| set(untrack(embedder), number(&event_target_value(&event)).unwrap_or_default()) />
                 </Field>
                 <div class="row hint"><span class="grow">"Words only"</span><span>"Meaning only"</span></div>
+                <p class="hint">"To match your storefront, ask a developer for its semanticRatio."</p>
                 <Show when=move || { embedders.read().len() > 1 && percent() > 0.0 }>
                     <Field label="Embedder"><Choice options=embedders value=embedder on_choose=move |embedder| set(embedder, untrack(percent)) /></Field>
                 </Show>

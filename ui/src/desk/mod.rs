@@ -1,16 +1,17 @@
 //! What the screens of an open shop share, and the one queue through which they change it.
 
+mod going;
+
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use chrono::Utc;
 use endcap_api::calls::{self, Call};
 use endcap_api::{
     Card, Catalogue, DateOrder, Draft, DraftRule, Error, ImportReport, Locale, Theme, Visit, Workspace,
 };
-use endcap_rules::edit::{Edit, Scene};
+use endcap_rules::edit::Edit;
 use endcap_rules::engine::Abilities;
-use endcap_rules::model::{Facets, IndexName, Match, ProductId, Rule, RuleId};
+use endcap_rules::model::{IndexName, ProductId, Rule, RuleId};
 use futures_channel::mpsc;
 use futures_util::StreamExt;
 use futures_util::future::LocalBoxFuture;
@@ -59,6 +60,7 @@ pub struct Desk {
     pub abilities: Memo<Abilities>,
     pub locale: Memo<Locale>,
     pub draft: RwSignal<Arc<Draft>>,
+    places: Memo<HashMap<RuleId, usize>>,
     pub screen: RwSignal<Screen>,
     pub sheet: RwSignal<Option<Sheet>>,
     pub visit: RwSignal<Visit>,
@@ -95,6 +97,9 @@ impl Desk {
             theme: RwSignal::default(),
             is_open: RwSignal::default(),
             draft,
+            places: Memo::new(move |_| {
+                draft.read().rules.iter().map(|view| view.rule.id.clone()).zip(0..).collect()
+            }),
             sheet: RwSignal::default(),
             visit: RwSignal::default(),
             editing: RwSignal::default(),
@@ -240,86 +245,16 @@ impl Desk {
         self.refresh();
     }
 
-    pub fn choose_index(self, index: IndexName) {
-        self.editing.set(None);
-        self.visit.set(Visit::default());
-        self.reconfigure(calls::ChooseIndex { index });
-    }
-
-    /// On the results, the new rule is for the search in view.
-    pub fn create_rule(self) {
-        self.create_rule_and(|| ());
-    }
-
-    pub fn create_rule_and(self, then: impl FnOnce() + 'static) {
-        let scene = self.scene();
-        let is_in_view = self.screen.get_untracked() == Screen::Results
-            && !(scene.query.trim().is_empty() && scene.facets.is_empty());
-        let edit =
-            Edit::Create { index: self.catalogue.get_untracked().index, scene: is_in_view.then_some(scene) };
-        self.change(calls::EditDraft { edit, burst: None }, move |made| {
-            if let Some(id) = made {
-                self.open_rule(&id, !is_in_view);
-                then();
-            }
-        });
-    }
-
-    /// With `show_its_search`, the preview turns to a search that the rule is about.
-    pub fn open_rule(self, id: &RuleId, show_its_search: bool) {
-        let Some(DraftRule { rule, .. }) = untrack(|| self.rule(id)) else { return };
-        let exists = self.workspace.get_untracked().is_some_and(|open| open.indexes.contains(&rule.index));
-        if exists && rule.index != self.catalogue.get_untracked().index {
-            self.choose_index(rule.index.clone());
-        }
-        if show_its_search {
-            let ticked = rule
-                .when
-                .facets
-                .iter()
-                .map(|(field, value)| (field.clone(), [value.clone()].into()))
-                .collect();
-            self.visit.set(Visit {
-                query: rule
-                    .phrases()
-                    .first()
-                    .filter(|_| rule.match_kind() != Some(Match::Regex))
-                    .cloned()
-                    .unwrap_or_default(),
-                ticked,
-                ..Visit::default()
-            });
-        }
-        self.editing.set(Some(rule));
-        self.sheet.set(None);
-        self.screen.set(Screen::Results);
-    }
-
-    /// Goes to the results of a plain search.
-    pub fn show_search(self, query: String) {
-        self.visit.set(Visit { query, ..Visit::default() });
-        self.editing.set(None);
-        self.screen.set(Screen::Results);
-    }
-
     pub fn has_ads(self) -> bool {
         self.abilities.get().gateway || !self.draft.read().ads.is_empty()
     }
 
-    pub fn search_for(self, query: String) {
-        self.visit.update(|visit| (visit.query, visit.page) = (query, 0));
-    }
-
-    pub fn scene(self) -> Scene {
-        let Visit { query, ticked, at, .. } = self.visit.get_untracked();
-        let single = ticked.into_iter().filter(|(_, values)| values.len() == 1);
-        let facets: Facets =
-            single.filter_map(|(field, values)| Some((field, values.into_iter().next()?))).collect();
-        Scene { query, facets, at: at.unwrap_or_else(Utc::now) }
-    }
-
     pub fn rule(self, id: &RuleId) -> Option<DraftRule> {
-        self.draft.with(|draft| draft.rules.iter().find(|view| view.rule.id == *id).cloned())
+        self.place_of(id).and_then(|place| self.draft.read().rules.get(place).cloned())
+    }
+
+    pub fn place_of(self, id: &RuleId) -> Option<usize> {
+        self.places.read().get(id).copied()
     }
 
     /// `None` for a product that is not in the catalogue, or not yet looked up.
