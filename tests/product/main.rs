@@ -9,6 +9,7 @@ mod layers;
 mod live;
 mod moving_in;
 mod previewing;
+mod schema;
 mod searches;
 mod support;
 
@@ -24,6 +25,7 @@ fn main() -> std::process::ExitCode {
     layers::register(&mut suite);
     moving_in::register(&mut suite);
     previewing::register(&mut suite);
+    schema::register(&mut suite);
     searches::register(&mut suite);
     live::register(&mut suite);
     suite.run(2)
