@@ -89,9 +89,9 @@ impl Folder {
             }
         }
         let chains = self.open.entry(typist).or_default();
-        chains
-            .extract_if(.., |open| (at - open.edge.0).abs() > typist.pause())
-            .for_each(|open| finished(open.search));
+        let moved = |by| at.checked_add_signed(by).unwrap_or(at);
+        let near = moved(-typist.pause())..=moved(typist.pause());
+        chains.extract_if(.., |open| !near.contains(&open.edge.0)).for_each(|open| finished(open.search));
         let text = plain(&search.text);
         if text.is_empty() {
             // The box was cleared letter by letter, so what was left of it was never searched for.

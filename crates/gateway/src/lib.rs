@@ -33,7 +33,6 @@ struct Gateway {
     options: Options,
     /// With the gateway's own key.
     server: Server,
-    upstream: upstream::Upstream,
     rules: rules::Rules,
     redis: Option<Arc<redis::Redis>>,
     cache: Option<cache::Cache>,
@@ -52,8 +51,11 @@ pub async fn serve(server: Server, mut options: Options, stop: impl Future<Outpu
     let address = server.address().to_string();
     let redis =
         options.redis.as_deref().map(|url| redis::Redis::new(url, &address)).transpose()?.map(Arc::new);
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let upstreams = (0..cores)
+        .map(|_| upstream::Upstream::new(&address, options.bounds.patience))
+        .collect::<Result<_>>()?;
     let gateway = Arc::new(Gateway {
-        upstream: upstream::Upstream::new(&address, options.bounds.patience)?,
         rules: rules::Rules::new(options.file.take()),
         cache: options.cache.map(|cache| cache::Cache::new(cache, redis.clone())),
         limits: limits::Limits::new(options.rates, redis.clone()),
@@ -73,7 +75,7 @@ pub async fn serve(server: Server, mut options: Options, stop: impl Future<Outpu
     let listener = TcpListener::bind(listen).await.map_err(unusable)?;
     eprintln!("Listening on http://{}", listener.local_addr().map_err(unusable)?);
     let chores = tokio::spawn(gateway.clone().chores());
-    server::serve(listener, gateway.clone(), stop).await;
+    server::serve(listener, gateway.clone(), upstreams, stop).await;
     chores.abort();
     gateway.recorder.fold(&gateway.metrics, true);
     if tokio::time::timeout(LAST_WRITE, gateway.write_totals()).await.is_err() {

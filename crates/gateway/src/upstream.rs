@@ -1,6 +1,5 @@
 //! Meilisearch, as the caller.
 
-use rustls::crypto::aws_lc_rs::default_provider as provider;
 use std::sync::Mutex;
 use std::time::Duration;
 
@@ -14,6 +13,7 @@ use hyper_rustls::{HttpsConnector, HttpsConnectorBuilder};
 use hyper_util::client::legacy::Client;
 use hyper_util::client::legacy::connect::HttpConnector;
 use hyper_util::rt::{TokioExecutor, TokioTimer};
+use rustls::crypto::aws_lc_rs::default_provider as provider;
 use serde_json::Value;
 
 use crate::caller::{Caller, USER_ID};

@@ -11,6 +11,8 @@ use serde_json::{Value, json};
 use crate::support::{Desk, pin, rule};
 
 const PRODUCTS: usize = 20_000;
+/// Writing a rule and waiting can take a second, so only this many are timed and the time is scaled.
+const ONE_BY_ONE: usize = 25;
 const FACETS: [&str; 2] = ["brand", "colour"];
 
 /// A word that products have and no generated rule has. The lower the number, the more products have it.
@@ -83,7 +85,7 @@ async fn preview(server: &Server) -> Result<()> {
     let desk = Desk::on(server).await?;
     desk.set_rules(firing(50).chain(rules(9950, "words", |n| n.to_string())).collect()).await?;
     for (case, first, fires) in [("no rule fires", 250, false), ("a rule fires", 200, true)] {
-        let (mut bare, mut previews) = (Vec::new(), Vec::new());
+        let (mut bare, mut previews, mut marked) = (Vec::new(), Vec::new(), Vec::new());
         for n in 0..1000 {
             let query = format!("{} {}", term(first + n % 50), term(1 + n % 17));
             let search = timed(server.search("shop", json!({"q": query, "facets": FACETS})));
@@ -99,9 +101,14 @@ async fn preview(server: &Server) -> Result<()> {
             );
             bare.push(searched.0);
             previews.push(previewed.0);
+            let details = json!({"q": query, "facets": FACETS, "showRankingScoreDetails": true});
+            marked.push(timed(server.search("shop", details)).await?.0);
         }
-        let [bare, own] = [&bare, &previews].map(|times| percentile(times, 50));
-        println!("preview, {case}: {own:.2?} beside {bare:.2?}, which is {:.2}x", own.div_duration_f64(bare));
+        let [bare, own, marked] = [&bare, &previews, &marked].map(|times| percentile(times, 50));
+        println!(
+            "preview, {case}: {own:.2?} beside {bare:.2?}, which is {:.2}x; a search that marks its pins takes {marked:.2?}",
+            own.div_duration_f64(bare)
+        );
     }
     Ok(())
 }
@@ -131,7 +138,7 @@ async fn impact(server: &Server) -> Result<()> {
 
 async fn publish(server: &Server) -> Result<()> {
     let began = Instant::now();
-    for n in 0..1000 {
+    for n in 0..ONE_BY_ONE {
         let pin = |id: usize, position| json!({"selector": {"indexUid": "shop", "id": id.to_string()}, "action": {"type": "pin", "position": position}});
         let body = json!({"precedence": n, "active": true, "conditions": {"query": {"words": phrase(n)}}, "actions": [pin(n, 0), pin(n + 1, 2)]});
         let task = server.send_as(MASTER_KEY, "PATCH", &format!("/dynamic-search-rules/r{n}"), body).await?["taskUid"].as_u64().context("no task")?;
@@ -142,8 +149,8 @@ async fn publish(server: &Server) -> Result<()> {
             tokio::time::sleep(Duration::from_millis(1)).await;
         }
     }
-    let one_by_one = began.elapsed();
-    ensure!(server.rules().await?.len() == 1000);
+    let one_by_one = began.elapsed() * (1000 / ONE_BY_ONE) as u32;
+    ensure!(server.rules().await?.len() == ONE_BY_ONE);
     server.send("DELETE", "/dynamic-search-rules", Value::Null).await?;
 
     let desk = Desk::on(server).await?;
@@ -154,7 +161,7 @@ async fn publish(server: &Server) -> Result<()> {
             .await?;
     ensure!(server.rules().await?.len() == 1000);
     println!(
-        "publish: {own:.2?} beside {one_by_one:.2?}, which is {:.1}x faster",
+        "publish: {own:.2?} beside {one_by_one:.0?} (scaled from {ONE_BY_ONE}), which is {:.1}x faster",
         one_by_one.div_duration_f64(own)
     );
     let mut after_pauses = Vec::new();

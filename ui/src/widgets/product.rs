@@ -10,7 +10,7 @@ pub fn Picture(address: Option<String>) -> impl IntoView {
     view! {
         <span class="picture">
             {move || match address.get() {
-                Some(src) => view! { <img src=src alt="" draggable="false" on:error=move |_| drop(address.try_set(None)) /> }.into_any(),
+                Some(src) => view! { <img loading="lazy" src=src alt="" draggable="false" on:error=move |_| drop(address.try_set(None)) /> }.into_any(),
                 None => view! { <Icon glyph=Glyph::Picture /> }.into_any(),
             }}
         </span>

@@ -54,7 +54,7 @@ impl Exchange<'_> {
 
         let (pipeline, engine) = (
             self.pipeline(),
-            OnBehalf::new(&self.gateway.upstream, self.caller, Some("analytics=false"), Default::default()),
+            OnBehalf::new(self.upstream, self.caller, Some("analytics=false"), Default::default()),
         );
         let mut running: Vec<_> =
             pipeline.book.ads().iter().filter(|ad| ad.runs_at(self.now) && (self.can_pay)(ad)).collect();

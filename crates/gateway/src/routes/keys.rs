@@ -28,8 +28,7 @@ impl Exchange<'_> {
             fingerprint(&[self.caller.header(AUTHORIZATION), index.as_str().as_bytes()]),
         );
         if !known.contains_key(&key) || self.caller.expiry().is_some_and(|expiry| expiry <= self.now) {
-            self.gateway
-                .upstream
+            self.upstream
                 .post(self.caller, &format!("/indexes/{index}/search?analytics=false"), &json!({"limit": 0}))
                 .await?;
             known.insert(key, ());

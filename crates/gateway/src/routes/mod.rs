@@ -28,6 +28,7 @@ use crate::Gateway;
 use crate::caller::Caller;
 use crate::reply::{Refusal, Reply};
 use crate::rules::Current;
+use crate::upstream::Upstream;
 
 const BODY_PATIENCE: Duration = Duration::from_secs(15);
 const ANY: HeaderValue = HeaderValue::from_static("*");
@@ -75,6 +76,7 @@ impl Route {
 /// A request that has been read whole, and the rules that it will see from start to end.
 struct Exchange<'a> {
     gateway: &'a Gateway,
+    upstream: &'a Upstream,
     caller: &'a Caller,
     method: &'a Method,
     uri: &'a Uri,
@@ -86,9 +88,14 @@ struct Exchange<'a> {
 }
 
 impl Gateway {
-    pub(crate) async fn answer(&self, request: Request<Incoming>, peer: IpAddr) -> Response<Full<Bytes>> {
+    pub(crate) async fn answer(
+        &self,
+        upstream: &Upstream,
+        request: Request<Incoming>,
+        peer: IpAddr,
+    ) -> Response<Full<Bytes>> {
         let began = Instant::now();
-        let mut reply = self.route(request, peer, began).await.unwrap_or_else(|refusal| {
+        let mut reply = self.route(upstream, request, peer, began).await.unwrap_or_else(|refusal| {
             self.metrics
                 .unreachable
                 .inc_by(matches!(refusal, Refusal::Unreachable | Refusal::Timeout).into());
@@ -106,6 +113,7 @@ impl Gateway {
 
     async fn route(
         &self,
+        upstream: &Upstream,
         request: Request<Incoming>,
         peer: IpAddr,
         began: Instant,
@@ -126,6 +134,7 @@ impl Gateway {
         let (rules, can_pay) = (&*self.rules.current(), &|ad: &Ad| self.till.can_pay(ad));
         let exchange = Exchange {
             gateway: self,
+            upstream,
             caller,
             method: &head.method,
             uri: &head.uri,
@@ -202,7 +211,7 @@ impl<'a> Exchange<'a> {
     /// Meilisearch's own answer to the request as it came.
     async fn plain(&self) -> Result<Reply, Refusal> {
         let target = self.uri.path_and_query().map_or("/", |target| target.as_str());
-        self.gateway.upstream.forward(self.caller, self.method, target, &self.body).await
+        self.upstream.forward(self.caller, self.method, target, &self.body).await
     }
 
     /// When applying rules has failed. The caller's own mistake then gets Meilisearch's own words.

@@ -86,8 +86,7 @@ impl Exchange<'_> {
 
     async fn with_rules(&self, searches: &Searches, touched: &[bool]) -> Result<Answer, Option<Refusal>> {
         let query_string = self.uri.query().filter(|_| self.method == Method::POST);
-        let engine =
-            OnBehalf::new(&self.gateway.upstream, self.caller, query_string, searches.parameters.clone());
+        let engine = OnBehalf::new(self.upstream, self.caller, query_string, searches.parameters.clone());
         let (pipeline, asks) = (self.pipeline(), || searches.asks.iter().zip(touched));
         let run =
             async |(ask, is_touched): (&Ask, &bool)| match is_touched {

@@ -20,10 +20,8 @@ impl Exchange<'_> {
         };
         let (target, searches): (_, Vec<_>) =
             (format!("/indexes/{index}/facet-search"), searches.into_iter().map(Value::Object).collect());
-        match try_join_all(
-            searches.iter().map(|search| self.gateway.upstream.post(self.caller, &target, search)),
-        )
-        .await
+        match try_join_all(searches.iter().map(|search| self.upstream.post(self.caller, &target, search)))
+            .await
         {
             Ok(replies) => Ok(reply::json(StatusCode::OK, &replies.into_iter().reduce(add_facet_hits))),
             Err(refusal) => self.plain_instead(Some(refusal)).await,
@@ -35,12 +33,7 @@ impl Exchange<'_> {
         else {
             return self.plain().await;
         };
-        match self
-            .gateway
-            .upstream
-            .post(self.caller, &format!("/indexes/{index}/similar"), &request.into())
-            .await
-        {
+        match self.upstream.post(self.caller, &format!("/indexes/{index}/similar"), &request.into()).await {
             Ok(mut reply) => {
                 sift(&mut reply);
                 Ok(reply::json(StatusCode::OK, &reply))
