@@ -1,11 +1,15 @@
 //! How the page is drawn on Linux.
 
+use std::path::Path;
+
 use tauri::{App, Manager};
 use webkit2gtk::{HardwareAccelerationPolicy, SettingsExt, WebViewExt};
 
 /// Without a graphics card, as in many virtual desktops, WebKit would imitate one at half the speed of drawing directly.
 pub fn suit_the_machine(app: &App) {
-    if ["/dev/dri", "/dev/nvidiactl", "/dev/dxg"].iter().any(|device| std::path::Path::new(device).exists()) {
+    let has_card = ["/dev/dri", "/dev/nvidiactl", "/dev/dxg"].iter().any(|device| Path::new(device).exists());
+    // WebDriver's screenshot never returns from a still page that is drawn directly.
+    if has_card || std::env::var_os("TAURI_WEBVIEW_AUTOMATION").is_some() {
         return;
     }
     for window in app.webview_windows().values() {

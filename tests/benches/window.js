@@ -8,14 +8,21 @@ const until = async (holds) => { while (!holds()) await frame(); await afterPain
 const settled = () => until(() => one(".pages[aria-busy=false] .sides"));
 const button = (name) => [...document.querySelectorAll("button")].find((each) => each.textContent.trim() === name);
 
+// For the same acts, the time until the page held the effect, before it was laid out and painted.
+const unpainted = [];
+const beforePaint = (measure) => measure().then((painted) => unpainted.slice(-painted.length));
+
 // It acts at the start of a frame, and ends after painting the first frame that shows the effect.
 async function timed(act, holds) {
   await pause(120);
   await frame();
   const began = performance.now();
+  const watcher = new MutationObserver(() => holds() && (watcher.disconnect(), unpainted.push(performance.now() - began)));
+  watcher.observe(document.body, { subtree: true, attributes: true });
   act();
   for (let turn = 0; turn < 50; turn++) await null;
   await until(holds);
+  watcher.disconnect();
   return performance.now() - began;
 }
 
@@ -47,6 +54,9 @@ async function moving() {
   }
   return times;
 }
+
+const typingUnpainted = () => beforePaint(typing);
+const movingUnpainted = () => beforePaint(moving);
 
 async function opening() {
   const times = [];

@@ -57,6 +57,8 @@ async fn main() -> Result<()> {
         starts(Window::open(Desktop::start(true)?, &["--sample"]).await?, "with the sample's rules").await?;
     report(&window, "keystroke to painted cards", "typing").await?;
     report(&window, "moving a pin", "moving").await?;
+    report(&window, "keystroke, before the cards are laid out and painted", "typingUnpainted").await?;
+    report(&window, "moving a pin, before layout and painting", "movingUnpainted").await?;
 
     let file = window.desktop.path("rules.json");
     std::fs::write(&file, json!({"format": "endcap-rules", "version": 1, "rules": rules(10_000, "words", |n| (1001 + n % 560).to_string())}).to_string())?;

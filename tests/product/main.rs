@@ -4,6 +4,7 @@ mod command_line;
 mod connecting;
 mod drafting;
 mod files;
+mod formats;
 mod gateway;
 mod layers;
 mod live;
@@ -21,6 +22,7 @@ fn main() -> std::process::ExitCode {
     connecting::register(&mut suite);
     drafting::register(&mut suite);
     files::register(&mut suite);
+    formats::register(&mut suite);
     gateway::register(&mut suite);
     layers::register(&mut suite);
     moving_in::register(&mut suite);

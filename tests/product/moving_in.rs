@@ -1,20 +1,20 @@
-//! Rules from spreadsheets, from other products and from earlier releases.
+//! Rules from spreadsheets and from other products.
 
 use std::path::PathBuf;
 
 use anyhow::Result;
 use endcap_api::Fidelity::{Approximate, Exact, Skipped};
-use endcap_api::{ConnectionId, ExportFormat, ImportMode, ImportReport, Remedy, calls};
+use endcap_api::{ExportFormat, ImportMode, ImportReport, Remedy, calls};
 use endcap_rules::edit::Edit;
 use endcap_rules::model::Match;
+use endcap_testkit::register;
 use endcap_testkit::suite::Suite;
-use endcap_testkit::{in_repository, register};
 
 use crate::support::{Cli, Desk};
 
 pub fn register(suite: &mut Suite) {
     register!(suite; the_same_sheet_twice_gives_its_rules_once, the_template_and_an_export_come_back, a_question_comes_before_any_change,
-        another_meaning_of_contains_is_told, format_1_still_opens);
+        another_meaning_of_contains_is_told);
     match std::env::var_os("ENDCAP_PUBLIC_RULES") {
         Some(folder) => {
             suite.test("moving_in::public_files", async move || public_files(folder.into()).await)
@@ -72,27 +72,6 @@ async fn another_meaning_of_contains_is_told() -> Result<()> {
     assert_eq!(desk.edit(Edit::Save(Box::new(rule))).await?.alerts[0].remedies, [Remedy::UseServersMatching]);
     let draft = desk.call(calls::ApplyRemedy { remedy: Remedy::UseServersMatching }).await?;
     assert_eq!((draft.alerts.len(), draft.changes), (0, 0));
-    Ok(())
-}
-
-/// The sample shop in that database holds Endcap's server-side indexes too.
-async fn format_1_still_opens() -> Result<()> {
-    let (folder, fixture) =
-        (tempfile::tempdir()?, |name| in_repository(&format!("tests/fixtures/format-1/{name}")));
-    std::fs::create_dir(folder.path().join("home"))?;
-    for name in ["endcap.sqlite", "searches-0.sqlite"] {
-        std::fs::copy(fixture(name), folder.path().join("home").join(name))?;
-    }
-    let desk = Desk::start(folder.into(), Desk::new()?.keychain)?;
-    let draft = desk.open(ConnectionId::SAMPLE).await?;
-    assert_eq!(desk.steps().await?, ["Remove “Shop window”"]);
-    assert_eq!(desk.call(calls::GetHistory {}).await?.len(), 2);
-    assert_eq!(desk.call(calls::Compare { from: 1, to: 2 }).await?[0].subject, "“Returns help”");
-    assert!(desk.call(calls::GetSources {}).await?.list.iter().any(|source| source.searches == 31));
-    assert_eq!(
-        desk.import(std::fs::read(fixture("rules.json"))?, ImportMode::Replace).await?.1.rules,
-        draft.rules
-    );
     Ok(())
 }
 

@@ -52,6 +52,8 @@ async fn on_a_real_server(binary: Binary) -> Result<()> {
     window.see("search-only key").await?;
     window.type_in("API key", &format!("{MASTER_KEY}\n")).await?;
     window.click("Switch search rules on").await?;
+    window.see_first(".live", &[shop["documents"][0]["name"].as_str().unwrap()]).await?;
+    window.choose("Index", "articles").await?;
     window.see_first(".live", &["Caring for boots"]).await?;
     window.choose("Index", "shop").await?;
     window.see_first(".live", &[shop["documents"][0]["name"].as_str().unwrap()]).await?;

@@ -102,7 +102,10 @@ impl Folder {
         let continues = |open: &Open| {
             let (edge_at, edge) = (open.edge.0, open.edge.1.as_str());
             let (earlier, later) = if at < edge_at { (text.as_str(), edge) } else { (edge, text.as_str()) };
+            let last_shared = earlier.len().min(later.len()).saturating_sub(1);
             let is_typing = match () {
+                // Most are told apart by this one byte.
+                () if earlier.as_bytes().get(last_shared) != later.as_bytes().get(last_shared) => false,
                 // Only a typed space tells this from someone searching for the same thing.
                 () if earlier == later => search.text.strip_suffix(' ') == Some(&open.search.text),
                 () if later.starts_with(earlier) => true,

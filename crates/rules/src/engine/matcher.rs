@@ -8,9 +8,6 @@ use super::filter::{Filter, all_hold};
 use super::{Abilities, Condition, NativeRule, Query, Scale, fold, limits, pattern, phrase_words};
 use crate::model::{IndexName, Match, ProductId};
 
-/// For this many letters, the automaton steps by table instead of by search.
-const DENSE_DEPTH: usize = 5;
-
 /// What decides whether a rule fires.
 #[derive(Clone, Copy)]
 pub struct Search<'a> {
@@ -78,7 +75,7 @@ impl Matcher {
         }
         let by_substring = Some(patterns)
             .filter(|all| !all.is_empty())
-            .and_then(|all| AhoCorasick::builder().dense_depth(DENSE_DEPTH).build(all).ok())
+            .and_then(|all| AhoCorasick::new(all).ok())
             .map(|automaton| (automaton, std::mem::take(&mut owners)));
         // Empty unless the automaton was too large to build.
         unindexed.append(&mut owners);

@@ -53,6 +53,8 @@ pub fn Rules() -> impl IntoView {
                 .into_iter()
                 .chain(&rule.tags)
                 .chain(rule.phrases())
+                // Without its quotes most text is ASCII, which folds many times faster.
+                .flat_map(|text| text.split(['“', '”']))
                 .map(|text| fold(text) + " ")
                 .collect()
         };
