@@ -125,6 +125,18 @@ async fn two_instances_count_together(binary: Binary) -> Result<()> {
     let ads = json!([{"id": "mug", "productId": "p6", "maxBid": 9, "budget": 3, "convertsOn": "impression", "tags": ["home"]}]);
     cli.set_file(json!({"ads": ads, "rules": [rule("rescue", "exact", &["kayak"], json!([pin("p1", 1)])), rule("mug", "words", &["mug"], json!([pin("p2", 1)]))]}))?;
     cli.publish_via("gateway")?;
+    // The least that the manual names.
+    let least = [
+        "indexes.get",
+        "settings.get",
+        "documents.get",
+        "documents.add",
+        "documents.delete",
+        "indexes.create",
+        "settings.update",
+        "tasks.get",
+    ];
+    let cli = Cli { key: server.key(&least).await?, ..cli };
     let options = ["--cache-seconds", "600", "--suggest-from", "6"];
     let both = [
         Gateway::start(&cli, Some(redis.url()), &options).await?,

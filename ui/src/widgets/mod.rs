@@ -18,7 +18,9 @@ pub use dialog::{Dialog, Popover};
 pub use field::{Choice, Field, SearchBox, Tick, options};
 pub use icon::{Glyph, Icon, IconButton};
 pub use menu::{Item, MenuButton, Menus, OpenMenu};
-pub use notice::{Empty, Failure, FindingNotice, FixButton, Loading, Notice, Pill, StatusPill, Tone};
+pub use notice::{
+    Empty, Failure, FindingNotice, FixButton, Loading, Notice, Pill, StatusPill, Tone, refusal_at,
+};
 pub use parsed::{ParsedField, read_number, write_number};
 pub use product::{CardBody, Picture, ProductRow};
 pub use progress::{JobProgress, cancel_job};

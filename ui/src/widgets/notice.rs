@@ -53,6 +53,14 @@ pub fn Notice(tone: Tone, children: Children) -> impl IntoView {
     }
 }
 
+/// A form's refusal is a field's name and the reason. This shows it, if it is about `field`.
+pub fn refusal_at(refusal: RwSignal<Option<(&'static str, String)>>, field: &'static str) -> impl IntoView {
+    move || {
+        let (_, why) = refusal.get().filter(|(own, _)| *own == field)?;
+        Some(view! { <div role="alert"><Notice tone=Tone::Bad>{why}</Notice></div> })
+    }
+}
+
 #[component]
 pub fn FindingNotice(finding: Finding) -> impl IntoView {
     view! { <Notice tone=Tone::of(&finding)>{finding.message} " " <FixButton fix=finding.fix /></Notice> }

@@ -11,7 +11,7 @@ use serde_json::{Map, Value};
 
 use crate::desk::use_desk;
 use crate::screens::results::{Finder, Layout};
-use crate::widgets::{Chips, Choice, DateField, Dialog, Field, Notice, ProductRow, Tone, options};
+use crate::widgets::{Chips, Choice, DateField, Dialog, Field, ProductRow, options, refusal_at};
 
 fn write_details(details: &Map<String, Value>) -> String {
     details
@@ -101,14 +101,7 @@ pub(super) fn AdForm(old: Option<Ad>, on_close: impl Fn() + Copy + Send + 'stati
         }
         Err(problem) => refusal.set(Some(problem)),
     };
-    let message = move |field| {
-        move || {
-            refusal
-                .get()
-                .filter(|(own, _)| *own == field)
-                .map(|(_, why)| view! { <div role="alert"><Notice tone=Tone::Bad>{why}</Notice></div> })
-        }
-    };
+    let message = move |field| refusal_at(refusal, field);
     // A window leaves its end out, so its last whole day is the one before.
     let day = move |label, edge: fn(&mut Window) -> &mut Option<NaiveDateTime>, days_after: u64| {
         let last_day = move |local: NaiveDateTime| {

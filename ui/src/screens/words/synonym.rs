@@ -10,7 +10,7 @@ use leptos::prelude::*;
 use super::tidied;
 use crate::bridge::Loaded;
 use crate::desk::use_desk;
-use crate::widgets::{CardBody, Dialog, Field, Notice, Pill, Tick, Tone};
+use crate::widgets::{CardBody, Dialog, Field, Notice, Pill, Tick, Tone, refusal_at};
 
 const SHOWN: usize = 6;
 
@@ -63,14 +63,7 @@ pub fn SynonymDialog(
         );
         on_close();
     };
-    let message = move |field| {
-        move || {
-            refusal
-                .get()
-                .filter(|(own, _)| *own == field)
-                .map(|(_, why)| view! { <div role="alert"><Notice tone=Tone::Bad>{why}</Notice></div> })
-        }
-    };
+    let message = move |field| refusal_at(refusal, field);
     let estimate = move || {
         let (word, products) = first.get().zip(found.value.get())?;
         Some(view! {
