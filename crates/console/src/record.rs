@@ -9,7 +9,7 @@ use chrono::{DateTime, Utc};
 use endcap_api::{Error, ErrorCode, Result, Revision};
 use endcap_meili::{Client, Document, SettingsPatch};
 use endcap_rules::engine::Uid;
-use endcap_rules::model::{IndexName, RuleId, RuleSet};
+use endcap_rules::model::{IndexName, RuleId, RuleSet, WordRule};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -52,6 +52,9 @@ pub(crate) struct Claim {
     pub owned: BTreeMap<Uid, RuleId>,
     /// Outside rules that it may have deleted.
     pub adopted: BTreeMap<Uid, Adopted>,
+    /// Words of the publishes that this one took over, which they may have written.
+    #[serde(default)]
+    pub inherited_words: Vec<WordRule>,
 }
 
 pub(crate) fn settings() -> SettingsPatch {
@@ -124,6 +127,11 @@ impl Record {
 }
 
 impl Claim {
+    /// The words that may be on the server because of it.
+    pub fn words(&self) -> impl Iterator<Item = &WordRule> {
+        self.set.words.iter().chain(&self.inherited_words)
+    }
+
     /// Oldest first.
     pub async fn load_all(shop: &dyn Shop) -> Result<Vec<Self>> {
         let documents = match shop.fetch_where(&STATE_INDEX.into(), &format!("{OPEN} = true")).await {

@@ -61,7 +61,7 @@ impl Snapshot {
         )?;
         // Words that a draft has dropped must still be found, to be removed.
         let mut settings: BTreeMap<_, _> = settings.into_iter().collect();
-        for word in claims.iter().flat_map(|claim| &claim.set.words).chain(&record.set.words) {
+        for word in claims.iter().flat_map(Claim::words).chain(&record.set.words) {
             if exists(&word.index) && !settings.contains_key(&word.index) {
                 settings.insert(word.index.clone(), shop.settings(&word.index).await?);
             }

@@ -12,6 +12,7 @@ use endcap_rules::model::{Entry, IndexName, Lexicon, ProductId, RuleId, RuleSet,
 use endcap_rules::review::{Outline, Review, Setting};
 
 use crate::draft::Draft;
+use crate::record::Claim;
 use crate::shop::Shop;
 use crate::snapshot::Snapshot;
 
@@ -186,7 +187,7 @@ fn entries_in<'a>(index: &IndexName, words: impl IntoIterator<Item = &'a WordRul
 
 /// Those that Endcap may remove from the server.
 fn owned_words<'a>(snapshot: &'a Snapshot, draft: &'a Draft, index: &IndexName) -> Vec<&'a Entry> {
-    let written = snapshot.claims.iter().flat_map(|claim| &claim.set.words).chain(&snapshot.record.set.words);
+    let written = snapshot.claims.iter().flat_map(Claim::words).chain(&snapshot.record.set.words);
     entries_in(index, written.chain(&draft.adopted_words))
 }
 

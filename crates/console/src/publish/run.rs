@@ -39,6 +39,7 @@ pub(crate) async fn carry_out(
         set: stage.draft.set.clone(),
         owned: stage.delivery.owners.clone().into_iter().collect(),
         adopted: stage.draft.adopted.clone(),
+        inherited_words: Vec::new(),
     };
     let turn = Turn::ask(shop, claim).await?;
 

@@ -40,6 +40,7 @@ impl Turn {
         for earlier in &dead {
             claim.owned = earlier.owned.clone().into_iter().chain(claim.owned).collect();
             claim.adopted = earlier.adopted.clone().into_iter().chain(claim.adopted).collect();
+            claim.inherited_words.extend(earlier.words().cloned());
         }
         let documents: Vec<_> = dead.iter().map(Claim::tombstone).chain([claim.document()]).collect();
         shop.put_documents(&STATE_INDEX.into(), &documents).await?;
