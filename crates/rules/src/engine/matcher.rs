@@ -1,10 +1,10 @@
-use regex::Regex;
 use std::collections::{HashMap, HashSet};
 
-use aho_corasick::AhoCorasick;
 use chrono::{DateTime, Utc};
+use regex::Regex;
 
 use super::filter::{Filter, all_hold};
+use super::substrings::Substrings;
 use super::{Abilities, Condition, NativeRule, Query, Scale, fold, limits, pattern, phrase_words};
 use crate::model::{IndexName, Match, ProductId};
 
@@ -24,7 +24,7 @@ pub struct Matcher {
     rules: Vec<Prepared>,
     by_word: HashMap<String, Vec<usize>>,
     by_whole_text: HashMap<String, Vec<usize>>,
-    by_substring: Option<(AhoCorasick, Vec<usize>)>,
+    by_substring: Substrings,
     /// By field, then by folded value.
     by_facet: HashMap<String, HashMap<String, Vec<usize>>>,
     unindexed: Vec<usize>,
@@ -55,7 +55,7 @@ impl Matcher {
 
         let [mut by_word, mut by_whole_text]: [HashMap<String, Vec<usize>>; 2] = Default::default();
         let mut by_facet = HashMap::<String, HashMap<String, Vec<usize>>>::new();
-        let (mut patterns, mut owners, mut unindexed) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut by_substring, mut unindexed) = (Substrings::default(), Vec::new());
         for (n, rule) in rules.iter().enumerate() {
             // Any one of its words will find the rule, so take the least crowded.
             if let Some(word) = rule.words.iter().min_by_key(|word| by_word.get(*word).map_or(0, Vec::len)) {
@@ -63,8 +63,7 @@ impl Matcher {
             } else if let Some(Condition::Text(Match::Exact, text)) = rule.rule.conditions.first() {
                 by_whole_text.entry(text.clone()).or_default().push(n);
             } else if let Some(text) = rule.substrings.iter().find(|text| !text.is_empty()) {
-                patterns.push(text);
-                owners.push(n);
+                by_substring.insert(text, n);
             } else if let Some((field, value)) =
                 rule.rule.facets().and_then(|facets| facets.first_key_value())
             {
@@ -73,12 +72,6 @@ impl Matcher {
                 unindexed.push(n);
             }
         }
-        let by_substring = Some(patterns)
-            .filter(|all| !all.is_empty())
-            .and_then(|all| AhoCorasick::new(all).ok())
-            .map(|automaton| (automaton, std::mem::take(&mut owners)));
-        // Empty unless the automaton was too large to build.
-        unindexed.append(&mut owners);
         Self { abilities, rules, by_word, by_whole_text, by_substring, by_facet, unindexed }
     }
 
@@ -93,13 +86,10 @@ impl Matcher {
     pub fn firing(&self, search: Search) -> Firing<'_> {
         let mut candidates = self.unindexed.clone();
         candidates.extend(search.query.terms.iter().filter_map(|term| self.by_word.get(term)).flatten());
-        if let (Some((automaton, owners)), Some(text)) = (&self.by_substring, &search.query.lowercase) {
-            candidates.extend(
-                automaton.find_overlapping_iter(text).map(|found| owners[found.pattern().as_usize()]),
-            );
+        if let Some(text) = &search.query.lowercase {
+            candidates.extend(self.by_substring.candidates(text));
+            candidates.extend(self.by_whole_text.get(text).into_iter().flatten());
         }
-        candidates
-            .extend(search.query.lowercase.iter().filter_map(|text| self.by_whole_text.get(text)).flatten());
         let mentions = search
             .filter
             .mentions()

@@ -5,6 +5,7 @@ pub mod filter;
 mod matcher;
 mod native;
 mod placement;
+mod substrings;
 mod text;
 
 pub use abilities::{Abilities, Clock, PinOrder, limits};

@@ -1,11 +1,11 @@
 //! How the server reads the text of a search and of a rule.
 
-use regex::{Regex, RegexBuilder};
 use std::collections::BTreeSet;
 
 use charabia::normalizer::{Normalize, NormalizerOption};
 use charabia::separators::DEFAULT_SEPARATORS;
 use charabia::{SeparatorKind, Token, TokenKind, Tokenize, TokenizerBuilder};
+use regex::{Regex, RegexBuilder};
 use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
