@@ -9,18 +9,45 @@ use crate::model::{ProductId, RuleId, RuleSet};
 /// A set of rules, indexed so that explaining a search need not read them all.
 pub struct Outline {
     places: HashMap<RuleId, usize>,
-    /// Each word of any phrase, with its letters and the places of its rules.
-    vocabulary: Vec<(String, Letters, Vec<usize>)>,
+    /// Each word of any phrase, with its sketch and the places of its rules.
+    vocabulary: Vec<(Sketch, String, Vec<usize>)>,
     by_pin: HashMap<ProductId, Vec<usize>>,
     /// Those that any search may be near: they have no word to go by.
     wordless: Vec<usize>,
 }
 
-/// One bit for each letter that a word has. Words that differ in many are not alike.
-type Letters = u64;
+/// Enough of a word to tell at once that most others are not close to it.
+struct Sketch {
+    /// One bit for each letter that it has.
+    letters: u64,
+    /// The low bytes of its first letters, then zeros.
+    head: [u8; HEAD],
+    bytes: usize,
+}
 
-fn letters(word: &str) -> Letters {
-    word.chars().fold(0, |bits, c| bits | 1 << (c as u32 % 64))
+const HEAD: usize = 16;
+
+impl Sketch {
+    fn of(word: &str) -> Self {
+        let mut head = [0; HEAD];
+        head.iter_mut().zip(word.chars()).for_each(|(byte, c)| *byte = c as u8);
+        Self { letters: word.chars().fold(0, |bits, c| bits | 1 << (c as u32 % 64)), head, bytes: word.len() }
+    }
+
+    /// Never false where [`is_close`] holds of this word and what was typed.
+    fn may_be_close(&self, other: &Self) -> bool {
+        let (extra, lacking) = (self.letters & !other.letters, other.letters & !self.letters);
+        let typos = typos(self.bytes.min(other.bytes));
+        // Each typo takes away at most one letter, and shifts the rest by at most one place.
+        let is_stray = |(n, byte): &(usize, &u8)| {
+            **byte != 0 && !other.head[n.saturating_sub(typos)..=n + typos].contains(byte)
+        };
+        let strays =
+            || self.head.iter().take(HEAD.saturating_sub(typos)).enumerate().filter(is_stray).count();
+        extra == 0 && self.bytes <= other.bytes
+            || lacking == 0 && self.head[0] == other.head[0]
+            || extra.count_ones().max(lacking.count_ones()) as usize <= typos && strays() <= typos
+    }
 }
 
 impl Outline {
@@ -34,7 +61,7 @@ impl Outline {
             rule.pins().for_each(|pin| by_pin.entry(pin.id.clone()).or_default().push(n));
         }
         let vocabulary =
-            by_word.into_iter().map(|(word, places)| (word.clone(), letters(&word), places)).collect();
+            by_word.into_iter().map(|(word, places)| (Sketch::of(&word), word, places)).collect();
         let places = set.rules.iter().enumerate().map(|(n, rule)| (rule.id.clone(), n)).collect();
         Self { places, vocabulary, by_pin, wordless }
     }
@@ -50,13 +77,9 @@ impl Outline {
         let synonyms = related.flat_map(|(from, to)| to.iter().chain([from])).flat_map(|text| words(text));
         let mut places: BTreeSet<_> = self.wordless.iter().copied().collect();
         for sought in typed.iter().cloned().chain(synonyms) {
-            let own = letters(&sought);
-            for (word, other, rules) in &self.vocabulary {
-                let (extra, lacking) = ((other & !own).count_ones(), (own & !other).count_ones());
-                let may_be = extra == 0
-                    || lacking == 0
-                    || extra.max(lacking) as usize <= typos(word.len().min(sought.len()));
-                if may_be && (*word == sought || is_close(word, &sought)) {
+            let own = Sketch::of(&sought);
+            for (sketch, word, rules) in &self.vocabulary {
+                if sketch.may_be_close(&own) && (*word == sought || is_close(word, &sought)) {
                     places.extend(rules);
                 }
             }
@@ -112,5 +135,38 @@ pub(super) fn resemblance(phrase: &str, typed: &[String], seen: &Observed) -> Op
         (Some(reasons), _) => Some(reasons.into_iter().next().unwrap_or_default()),
         (None, [word]) if wanted.len() > 1 => Some(format!("“{phrase}” also needs the word “{word}”.")),
         _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn a_sketch_rules_out_no_close_word(
+            word in "[a-mжĀ]{3,26}",
+            slips in prop::collection::vec((0..4, 0..26usize, prop::char::range('a', 'z')), 0..4),
+        ) {
+            let mut typed: Vec<_> = word.chars().collect();
+            for (kind, place, letter) in slips {
+                let (n, last) = (place % typed.len(), typed.len() - 1);
+                match kind {
+                    0 => typed.insert(n, letter),
+                    1 if last > 0 => drop(typed.remove(n)),
+                    2 => typed.swap(n, last.min(n + 1)),
+                    _ => typed[n] = letter,
+                }
+            }
+            let half: String = word.chars().take(3).collect();
+            for typed in [String::from_iter(typed), format!("xy{word}z"), half] {
+                let is_near = word == typed || is_close(&word, &typed);
+                prop_assert!(!is_near || Sketch::of(&word).may_be_close(&Sketch::of(&typed)), "{typed}");
+            }
+        }
     }
 }
