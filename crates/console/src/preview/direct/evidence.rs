@@ -8,7 +8,7 @@ use endcap_rules::deliver::{CONTENT_HITS, CONTENT_INDEX, Content};
 use endcap_rules::engine::filter::one_of;
 use endcap_rules::model::ProductId;
 
-use super::{Depth, Source, Trial};
+use super::{Source, Trial, unaided};
 use crate::review::Context;
 use crate::snapshot::read_content;
 
@@ -87,7 +87,12 @@ pub(super) async fn gather(
         asked.concat(),
         Vec::from_iter(trials.iter().flat_map(Trial::pinned_ids).cloned().collect::<BTreeSet<_>>()),
     );
-    let (replies, passing) = tokio::try_join!(shop.search(&all), shop.fetch(index, &pinned, filter))?;
+    let (replies, passing, ()) = tokio::join!(
+        shop.search(&all),
+        shop.fetch(index, &pinned, filter),
+        unaided::ask_ahead(shop, first, &asked[0][0])
+    );
+    let (replies, passing) = (replies?, passing?);
 
     let passing: HashMap<_, _> =
         passing.into_iter().filter_map(|document| Some((document.id(first.key)?, document))).collect();
@@ -133,7 +138,7 @@ pub(super) async fn gather(
             let listing = SearchRequest { facets: Vec::new(), ..asked[0].clone() };
             evidence.basis = basis(shop, trial, &listing).await?;
             evidence.weights = weights(shop, trial, &evidence).await?;
-            evidence.matches = matches(shop, trial, &listing, &evidence).await?;
+            evidence.matches = unaided::matches(shop, trial, &listing, &evidence).await?;
         }
         gathered.push(evidence);
     }
@@ -231,46 +236,12 @@ async fn weights(
     Ok(weights)
 }
 
-/// A pinned product adds to the total only if the search would not have found it.
-async fn matches(
-    shop: &Source<'_>,
-    trial: &Trial<'_>,
-    listing: &SearchRequest,
-    evidence: &Evidence,
-) -> Result<HashMap<ProductId, bool>> {
-    let live = trial.live.firing.pinned_ids(&trial.question.index);
-    let unseen: BTreeSet<_> =
-        evidence.available.keys().filter(|id| !live.contains(id) && !evidence.live.has(id)).collect();
-    let is_settled =
-        evidence.live.is_complete || evidence.rests_on(Basis::WithoutRules) || trial.matches_everything();
-    if unseen.is_empty() || is_settled || !trial.is_plain() || trial.question.depth == Depth::Page {
-        return Ok(HashMap::new());
-    }
-    let ids_only = SearchRequest {
-        limit: trial.settings.max_total_hits().min(2000),
-        attributes_to_retrieve: vec![trial.key.into()],
-        show_ranking_score_details: false,
-        show_ranking_score: false,
-        ..listing.clone()
-    };
-    let request = match trial.settings.can_filter(trial.key) {
-        true => narrowed(&ids_only, one_of(trial.key, unseen.iter().map(|id| id.as_str()))),
-        false => ids_only,
-    };
-    let found = search(shop, trial, request).await?;
-    Ok(unseen
-        .into_iter()
-        .filter(|id| found.is_complete || found.has(id))
-        .map(|id| (id.clone(), found.has(id)))
-        .collect())
-}
-
-fn narrowed(request: &SearchRequest, also: String) -> SearchRequest {
+pub(super) fn narrowed(request: &SearchRequest, also: String) -> SearchRequest {
     let filter = request.filter.as_ref().map(|filter| format!("({filter}) AND {also}"));
     SearchRequest { filter: filter.or(Some(also)), ..request.clone() }
 }
 
-async fn search(shop: &Source<'_>, trial: &Trial<'_>, request: SearchRequest) -> Result<Listing> {
+pub(super) async fn search(shop: &Source<'_>, trial: &Trial<'_>, request: SearchRequest) -> Result<Listing> {
     let limit = request.limit;
     Ok(Listing::new(
         set_apart(shop.search(&[request]).await?.pop().unwrap_or_default(), trial),

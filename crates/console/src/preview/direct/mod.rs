@@ -9,6 +9,7 @@ mod caveats;
 mod counts;
 mod evidence;
 mod trial;
+mod unaided;
 mod verdict;
 
 pub(super) use caveats::KEYWORD_ONLY;

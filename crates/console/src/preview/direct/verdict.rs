@@ -11,7 +11,6 @@ use endcap_rules::review::{Explanation, Observed, Setting, explain};
 
 use super::evidence::{Basis, Evidence};
 use super::{Depth, Outcome, Trial, caveats, counts};
-
 use crate::review::Context;
 
 /// The draft's side of one search, and what it rests on.
