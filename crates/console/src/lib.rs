@@ -31,3 +31,7 @@ pub use store::home_folder;
 fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
 }
+
+fn new_id() -> String {
+    format!("{:032x}", fastrand::u128(..))
+}

@@ -4,6 +4,7 @@
 //! revision afterwards. Data is one string, so that the server does not index a field for every uid.
 
 use std::collections::BTreeMap;
+use std::mem::take;
 
 use chrono::{DateTime, Utc};
 use endcap_api::{Error, ErrorCode, Result, Revision};
@@ -55,6 +56,9 @@ pub(crate) struct Claim {
     /// Words of the publishes that this one took over, which they may have written.
     #[serde(default)]
     pub inherited_words: Vec<WordRule>,
+    /// Outside words that it may have removed.
+    #[serde(default)]
+    pub adopted_words: Vec<WordRule>,
 }
 
 pub(crate) fn settings() -> SettingsPatch {
@@ -130,6 +134,14 @@ impl Claim {
     /// The words that may be on the server because of it.
     pub fn words(&self) -> impl Iterator<Item = &WordRule> {
         self.set.words.iter().chain(&self.inherited_words)
+    }
+
+    /// Takes on what a dead publish may have done, so that one claim accounts for all of it.
+    pub fn inherit(&mut self, earlier: &Self) {
+        self.owned = earlier.owned.clone().into_iter().chain(take(&mut self.owned)).collect();
+        self.adopted = earlier.adopted.clone().into_iter().chain(take(&mut self.adopted)).collect();
+        self.inherited_words.extend(earlier.words().cloned());
+        self.adopted_words.extend_from_slice(&earlier.adopted_words);
     }
 
     /// Oldest first.

@@ -61,9 +61,11 @@ impl Snapshot {
         )?;
         // Words that a draft has dropped must still be found, to be removed.
         let mut settings: BTreeMap<_, _> = settings.into_iter().collect();
-        for word in claims.iter().flat_map(Claim::words).chain(&record.set.words) {
-            if exists(&word.index) && !settings.contains_key(&word.index) {
-                settings.insert(word.index.clone(), shop.settings(&word.index).await?);
+        let claimed = claims.iter().flat_map(|claim| claim.words().chain(&claim.adopted_words));
+        let with_words: BTreeSet<_> = claimed.chain(&record.set.words).map(|word| &word.index).collect();
+        for index in with_words {
+            if exists(index) && !settings.contains_key(index) {
+                settings.insert(index.clone(), shop.settings(index).await?);
             }
         }
         Ok(Self {

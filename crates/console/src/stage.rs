@@ -72,8 +72,8 @@ impl Stage {
         static SERIAL: AtomicU64 = AtomicU64::new(1);
         let planned_lexicon = |(index, settings): (&IndexName, &endcap_meili::Settings)| {
             let held = settings.lexicon();
-            let planned =
-                held.replacing(&owned_words(&snapshot, &draft, index), &entries_in(index, &draft.set.words));
+            let wanted = entries_in(index, given_back(&snapshot, &draft).chain(&draft.set.words));
+            let planned = held.replacing(&owned_words(&snapshot, &draft, index), &wanted);
             (planned != held).then(|| (index.clone(), planned))
         };
         let lexicons: BTreeMap<_, _> = snapshot.settings.iter().filter_map(planned_lexicon).collect();
@@ -118,19 +118,34 @@ impl Stage {
         }
     }
 
+    /// The draft's set and the published one.
+    pub fn sets(&self) -> impl Iterator<Item = &RuleSet> {
+        [&self.draft.set, &self.snapshot.record.set].into_iter()
+    }
+
     /// The words of an index that Endcap does not manage.
     pub fn outside_words(&self, index: &IndexName) -> Vec<Entry> {
         let own = [owned_words(&self.snapshot, &self.draft, index), entries_in(index, &self.draft.set.words)]
             .concat();
+        let returning = entries_in(index, given_back(&self.snapshot, &self.draft));
         let has_own_lengths = own.iter().any(|entry| matches!(entry, Entry::TypoLengths { .. }));
         let mut rest = self
             .snapshot
             .settings
             .get(index)
-            .map(|settings| settings.lexicon().replacing(&own, &[]).entries())
+            .map(|settings| settings.lexicon().replacing(&own, &returning).entries())
             .unwrap_or_default();
         rest.retain(|entry| !(has_own_lengths && matches!(entry, Entry::TypoLengths { .. })));
         rest
+    }
+
+    /// Outside words that an unfinished publish removed, and that this draft puts back.
+    pub fn displaced_words(&self) -> Vec<&WordRule> {
+        let mut seen = HashSet::new();
+        let is_gone = |word: &&WordRule| {
+            self.snapshot.settings.get(&word.index).is_some_and(|held| !held.lexicon().has(&word.entry))
+        };
+        given_back(&self.snapshot, &self.draft).filter(is_gone).filter(|word| seen.insert(*word)).collect()
     }
 
     /// Each of the draft's words, and how it stands with the server.
@@ -189,6 +204,16 @@ fn entries_in<'a>(index: &IndexName, words: impl IntoIterator<Item = &'a WordRul
 fn owned_words<'a>(snapshot: &'a Snapshot, draft: &'a Draft, index: &IndexName) -> Vec<&'a Entry> {
     let written = snapshot.claims.iter().flat_map(Claim::words).chain(&snapshot.record.set.words);
     entries_in(index, written.chain(&draft.adopted_words))
+}
+
+/// Words that an unfinished publish adopted, and this draft does not. They are someone else's again.
+fn given_back<'a>(snapshot: &'a Snapshot, draft: &'a Draft) -> impl Iterator<Item = &'a WordRule> {
+    let is_own = |word| {
+        [&draft.adopted_words, &draft.set.words, &snapshot.record.set.words]
+            .iter()
+            .any(|own| own.contains(word))
+    };
+    snapshot.claims.iter().flat_map(|claim| &claim.adopted_words).filter(move |word| !is_own(word))
 }
 
 fn owner<'a>(snapshot: &'a Snapshot, draft: &'a Draft, uid: &Uid) -> Option<&'a RuleId> {

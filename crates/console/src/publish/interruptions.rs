@@ -108,6 +108,13 @@ async fn publish(shop: &dyn Shop, stage: &Stage) -> Result<Arc<Snapshot>> {
     carry_out(shop, stage, &Signature::default(), Some("this desktop"), &drop).await
 }
 
+/// The first is adopted and kept, and the second is removed.
+const OUTSIDE_WORDS: [&str; 2] = ["of", "with"];
+
+fn stop_word(word: &str) -> WordRule {
+    WordRule { index: "products".into(), entry: Entry::StopWord { word: word.into() } }
+}
+
 /// Adds, changes, moves, removes and adopts.
 fn edited(server: &Snapshot) -> Draft {
     let (mut set, outside) = (server.record.set.clone(), server.natives[&Uid("mug-push".into())].clone());
@@ -117,8 +124,10 @@ fn edited(server: &Snapshot) -> Draft {
         .actions
         .push(Action::Banner(endcap_rules::model::Banner { title: "New".into(), ..Default::default() }));
     set.rules[3].enabled = true;
-    set.add_word(WordRule { index: "products".into(), entry: Entry::StopWord { word: "the".into() } });
+    set.add_word(stop_word("the"));
+    set.add_word(stop_word(OUTSIDE_WORDS[0]));
     Draft {
+        adopted_words: OUTSIDE_WORDS.map(stop_word).into(),
         adopted: [(outside.uid.clone(), Adopted { rule: set.rules[3].id.clone(), native: outside })].into(),
         ..Draft::of(set)
     }
@@ -128,6 +137,9 @@ fn edited(server: &Snapshot) -> Draft {
 async fn after_any_interruption_recovery_gives_exactly_the_old_or_the_new_set() {
     let folder = tempfile::tempdir().unwrap();
     let shop = Sample::open(Arc::new(Store::open(folder.path()).unwrap())).await.unwrap();
+    let held = shop.settings(&"products".into()).await.unwrap().lexicon();
+    let wanted = Lexicon { stop_words: OUTSIDE_WORDS.map(Into::into).into(), ..held.clone() };
+    shop.update_lexicon(&"products".into(), &held, &wanted, &drop).await.unwrap();
     let load =
         async |draft: &Draft| Stage::load(&shop, draft.clone(), Some(&"products".into())).await.unwrap();
     // Ranks may differ, so long as the order does not.
@@ -143,6 +155,10 @@ async fn after_any_interruption_recovery_gives_exactly_the_old_or_the_new_set() 
             server.settings[&"products".into()].lexicon(),
         )
     };
+    // So that the banners' index has these stop words from the start.
+    publish(&shop, &load(&Draft::of(load(&Draft::default()).await.snapshot.record.set.clone())).await)
+        .await
+        .unwrap();
     let (start, old) = (shop.held(), load(&Draft::default()).await.snapshot);
     let (old_draft, new_draft) = (Draft::of(old.record.set.clone()), edited(&old));
     let new = publish(&shop, &load(&new_draft).await).await.unwrap();

@@ -106,6 +106,8 @@ pub(super) fn on_the_server(stage: &Stage, steps: &mut Vec<Step>) {
     let note =
         "It was changed or removed on the server, outside Endcap. To leave it so, remove it under Words.";
     steps.extend(drifted.map(|(word, _)| of_word(Verb::Restore, word, Some(note))));
+    let note = "It was set outside Endcap, and the unfinished publish removed it.";
+    steps.extend(stage.displaced_words().into_iter().map(|word| of_word(Verb::Restore, word, Some(note))));
     let dropped = stage
         .draft
         .adopted_words

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use chrono::Utc;
 use endcap_api::{Error, ErrorCode, Result, Revision, Signature};
 use endcap_rules::deliver::CONTENT_INDEX;
+use endcap_rules::review::other_faults;
 
 use super::Writes;
 use super::turn::Turn;
@@ -12,7 +13,6 @@ use crate::record::{Claim, Record, STATE_INDEX};
 use crate::shop::{OnProgress, Shop};
 use crate::snapshot::Snapshot;
 use crate::stage::Stage;
-use endcap_rules::review::other_faults;
 
 /// Writes what differs, and returns the server as read back once it is as planned.
 ///
@@ -31,7 +31,7 @@ pub(crate) async fn carry_out(
     }
     let by = Some(signature.by.trim()).filter(|name| !name.is_empty()).unwrap_or("Someone");
     let claim = Claim {
-        id: format!("{:032x}", fastrand::u128(..)),
+        id: crate::new_id(),
         by: by.into(),
         at: Utc::now(),
         desktop: desktop.map(Into::into),
@@ -40,6 +40,7 @@ pub(crate) async fn carry_out(
         owned: stage.delivery.owners.clone().into_iter().collect(),
         adopted: stage.draft.adopted.clone(),
         inherited_words: Vec::new(),
+        adopted_words: stage.draft.adopted_words.clone(),
     };
     let turn = Turn::ask(shop, claim).await?;
 

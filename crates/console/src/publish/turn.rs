@@ -37,11 +37,7 @@ impl Turn {
     /// Writes the claim, taking over those of dead publishers. The turn is not yet the caller's.
     pub async fn ask(shop: &dyn Shop, mut claim: Claim) -> Result<Self> {
         let dead = outwait(shop, claim.desktop.as_deref()).await?;
-        for earlier in &dead {
-            claim.owned = earlier.owned.clone().into_iter().chain(claim.owned).collect();
-            claim.adopted = earlier.adopted.clone().into_iter().chain(claim.adopted).collect();
-            claim.inherited_words.extend(earlier.words().cloned());
-        }
+        dead.iter().for_each(|earlier| claim.inherit(earlier));
         let documents: Vec<_> = dead.iter().map(Claim::tombstone).chain([claim.document()]).collect();
         shop.put_documents(&STATE_INDEX.into(), &documents).await?;
         Ok(Self { claim, has_inherited: !dead.is_empty() })

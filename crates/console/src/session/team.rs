@@ -1,9 +1,9 @@
 //! Working beside other people: history, clashes, unfinished publishes and changes made on the server.
 
-use endcap_rules::edit::Edit;
 use std::time::Duration;
 
 use endcap_api::{self as api, Alert, Error, Remedy, Result, Revision, Step, Verb};
+use endcap_rules::edit::Edit;
 use endcap_rules::model::{Match, RuleId, RuleSet};
 use endcap_rules::review::Code;
 use endcap_rules::wording::{count, how_it_matches, moment};
@@ -46,11 +46,13 @@ impl Session {
                 (Remedy::Finish, Some(claim)) => {
                     draft.set = draft.rebased(&claim.set).set;
                     draft.adopted.extend(claim.adopted.clone());
+                    draft.adopted_words.extend_from_slice(&claim.adopted_words);
                 }
                 // What the draft has beyond the unfinished publish stays in it.
                 (Remedy::UndoUnfinished, Some(claim)) => {
                     draft.set = Draft { base: claim.set.clone(), ..draft.clone() }.rebased(published).set;
                     draft.adopted.retain(|uid, _| !claim.adopted.contains_key(uid));
+                    draft.adopted_words.retain(|word| !claim.adopted_words.contains(word));
                 }
                 (Remedy::Finish | Remedy::UndoUnfinished, None) => {
                     return Err(Error::bad_input("That publish has been dealt with meanwhile."));
