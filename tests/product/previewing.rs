@@ -15,7 +15,8 @@ pub fn register(suite: &mut Suite) {
     register!(suite; pins_run_over_onto_the_next_page, a_pinned_result_moves_and_is_counted_once, a_filter_takes_a_pin_away_and_says_so,
         a_deleted_product_is_flagged_and_the_rest_stay, a_pin_stays_on_top_of_a_sort_and_says_so, a_near_miss_is_explained_and_mended,
         a_redirect_needs_the_whole_search, another_date_shows_that_dates_rules, an_outranked_pin_names_the_rule_that_won,
-        hides_boosts_and_category_pages_preview_as_they_publish, pasted_ids_keep_their_order);
+        hides_boosts_and_category_pages_preview_as_they_publish, pasted_ids_keep_their_order,
+        the_review_names_the_indexes_that_it_did_not_try);
 }
 
 fn notes(comparison: &Comparison) -> Vec<&Note> {
@@ -168,7 +169,7 @@ async fn an_outranked_pin_names_the_rule_that_won() -> Result<()> {
     ]))
     .await?;
     let comparison = desk.search("wool hats").await?;
-    assert_eq!(notes(&comparison)[0].text, "Alder Trail Boot is placed by “hats”, which comes first.");
+    assert_eq!(notes(&comparison)[0].text, "Alder Trail Boot is placed by “hat”, which comes first.");
     desk.edit(notes(&comparison)[0].fix.clone().unwrap().edit).await?;
     assert_eq!(ids(&desk.search("wool hats").await?.draft)[0], "1001");
     Ok(())
@@ -207,5 +208,20 @@ async fn pasted_ids_keep_their_order() -> Result<()> {
         .await?;
     assert_eq!(pasted.found.iter().map(|card| card.id.as_str()).collect::<Vec<_>>(), ["1003", "1001"]);
     assert_eq!(pasted.unknown, ["SKU", "01002"]);
+    Ok(())
+}
+
+async fn the_review_names_the_indexes_that_it_did_not_try() -> Result<()> {
+    let desk = Desk::on_sample().await?;
+    let here = rule("hats", "words", &["hat"], json!([pin("1001", 1)]));
+    desk.set_rules(json!([here])).await?;
+    assert_eq!(desk.call(calls::GetImpact {}).await?.other_indexes, []);
+    assert!(desk.steps().await?.contains(&"Add “hat”".into()));
+
+    let mut elsewhere = rule("caps", "words", &["cap"], json!([pin("7", 1)]));
+    elsewhere["index"] = "outlet".into();
+    desk.set_rules(json!([here, elsewhere])).await?;
+    assert_eq!(desk.call(calls::GetImpact {}).await?.other_indexes, ["outlet".into()]);
+    assert_eq!(desk.steps().await?[..2], ["Add “hat” in “products”", "Add “cap” in “outlet”"]);
     Ok(())
 }

@@ -1,3 +1,4 @@
+use endcap_rules::model::IndexName;
 use serde::{Deserialize, Serialize};
 
 /// What publishing would do to the searches that shoppers make.
@@ -12,6 +13,8 @@ pub struct Impact {
     pub changed: Vec<ChangedSearch>,
     /// Searches that look the same now, and differ on another date or further down.
     pub changed_elsewhere: Vec<String>,
+    /// The draft changes these too, and their searches were not tried.
+    pub other_indexes: Vec<IndexName>,
 }
 
 /// Where the list of searches comes from.

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use endcap_api::{Basis, ChangedSearch, Doubt, Impact, Result};
 use endcap_files::Progress;
+use endcap_rules::model::{IndexName, RuleSet};
 
 use crate::preview::{self, Difference, Question, Source};
 use crate::review::Context;
@@ -69,17 +70,32 @@ pub(crate) async fn impact(
         progress.advance(batch.len() as u64);
     }
     let traffic = searches.iter().fold(0, |sum: u64, (_, count)| sum.saturating_add(*count));
-    Ok(Impact { basis, searches: searches.len(), traffic, asked: to_ask.len(), changed, changed_elsewhere })
+    let indexes: BTreeSet<_> =
+        stage.sets().flat_map(RuleSet::indexes).chain(stage.lexicons.keys().cloned()).collect();
+    let other_indexes =
+        indexes.into_iter().filter(|index| *index != question.index && changes(stage, index)).collect();
+    Ok(Impact {
+        basis,
+        searches: searches.len(),
+        traffic,
+        asked: to_ask.len(),
+        changed,
+        changed_elsewhere,
+        other_indexes,
+    })
+}
+
+fn changes(stage: &Stage, index: &IndexName) -> bool {
+    let part = |set: &RuleSet| {
+        let rules: Vec<_> = set.rules.iter().filter(|rule| rule.index == *index).cloned().collect();
+        let ads: Vec<_> = set.ads.iter().filter(|ad| ad.index == *index).cloned().collect();
+        (set.via, (!ads.is_empty()).then(|| set.ads_per_search()), rules, ads)
+    };
+    stage.lexicons.contains_key(index) || part(&stage.draft.set) != part(&stage.snapshot.record.set)
 }
 
 fn phrases(stage: &Stage, question: &Question) -> Vec<(String, u64)> {
-    let rules = stage
-        .draft
-        .set
-        .rules
-        .iter()
-        .chain(&stage.snapshot.record.set.rules)
-        .filter(|rule| rule.index == question.index);
+    let rules = stage.sets().flat_map(|set| &set.rules).filter(|rule| rule.index == question.index);
     let mut phrases: BTreeSet<_> = rules
         .flat_map(|rule| rule.phrases().iter().cloned().chain(rule.phrases().is_empty().then(String::new)))
         .collect();

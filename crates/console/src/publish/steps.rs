@@ -71,6 +71,16 @@ pub(super) fn changes(before: &RuleSet, after: &RuleSet, context: &Context) -> V
         .filter(|rule| !new.contains_key(&rule.id))
         .map(|rule| step(Verb::Remove, rule, context));
     let of_rules = after.rules.iter().filter_map(changed).chain(removed).chain(reordering(before, after));
+    // A sentence does not say which index it is about.
+    let has_several = before.indexes().into_iter().chain(after.indexes()).collect::<HashSet<_>>().len() > 1;
+    let of_rules = of_rules.map(|mut step| {
+        if let Some(rule) =
+            step.rule.as_ref().and_then(|id| new.get(id).or(old.get(id))).filter(|_| has_several)
+        {
+            step.subject += &format!(" in “{}”", rule.index);
+        }
+        step
+    });
     other_steps::delivery(before, after)
         .into_iter()
         .chain(of_rules)

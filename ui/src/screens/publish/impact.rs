@@ -49,7 +49,8 @@ pub(super) fn Impact(on_new_list: impl Fn() + Copy + Send + Sync + 'static) -> i
 }
 
 fn summary(impact: endcap_api::Impact) -> impl IntoView {
-    let endcap_api::Impact { basis, searches, traffic, changed, changed_elsewhere, .. } = impact;
+    let endcap_api::Impact { basis, searches, traffic, changed, changed_elsewhere, other_indexes, .. } =
+        impact;
     let share =
         move |count: u64| (basis != Basis::Phrases).then(|| percent(count as f64 / traffic.max(1) as f64));
     let of_traffic = share(changed.iter().map(|search| search.count).sum())
@@ -75,6 +76,10 @@ fn summary(impact: endcap_api::Impact) -> impl IntoView {
         let names = listing(changed_elsewhere.iter().map(|query| quoted(query)).collect(), "and", "searches");
         view! { <p class="hint">"The first page stays the same for now, but other rules apply later or further down, for " {names} "."</p> }
     });
+    let untried = (!other_indexes.is_empty()).then(|| {
+        let names = listing(other_indexes.iter().map(|index| format!("“{index}”")).collect(), "and", "indexes");
+        view! { <Notice tone=Tone::Plain>"Your draft also changes " {names} ", whose searches are not counted here. To see those, switch at the top of the window and review again."</Notice> }
+    });
     let (limit, total) = (RwSignal::new(AT_A_TIME), changed.len());
     let row = move |ChangedSearch { query, count, is_exact }| {
         let (is_open, name) = (RwSignal::new(false), quoted(&query));
@@ -94,6 +99,7 @@ fn summary(impact: endcap_api::Impact) -> impl IntoView {
         <For each=move || changed.clone().into_iter().take(limit.get()) key=|search| search.query.clone() children=row />
         <button class="link" hidden=move || total <= limit.get() on:click=move |_| *limit.write() += 5 * AT_A_TIME>"Show more"</button>
         {elsewhere}
+        {untried}
     }
 }
 
