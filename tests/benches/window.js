@@ -55,6 +55,16 @@ async function moving() {
   return times;
 }
 
+// No code of Endcap's runs, so this is the least that a change all over the page can take.
+async function repainting() {
+  const times = [];
+  for (let n = 0; n < 20; n++) {
+    const tint = () => document.body.style.setProperty("background", n % 2 ? "" : "white");
+    times.push(await timed(tint, () => true));
+  }
+  return times;
+}
+
 const typingUnpainted = () => beforePaint(typing);
 const movingUnpainted = () => beforePaint(moving);
 
@@ -75,7 +85,7 @@ async function scrolling() {
     await frame();
     times.push(-last + (last = performance.now()));
   }
-  if (one(".own").children.length < 500) throw new Error("the list did not scroll");
+  if (one(".own .rule").dataset.drop < 500) throw new Error("the list did not scroll");
   return times;
 }
 

@@ -12,7 +12,6 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use desktop::Desktop;
 use endcap_testkit::bench::{is_wanted, percentile, rules};
-use serde_json::json;
 use window::Window;
 
 /// Runs a function of `window.js`, which returns times in milliseconds.
@@ -57,16 +56,12 @@ async fn main() -> Result<()> {
         starts(Window::open(Desktop::start(true)?, &["--sample"]).await?, "with the sample's rules").await?;
     report(&window, "keystroke to painted cards", "typing").await?;
     report(&window, "moving a pin", "moving").await?;
+    report(&window, "painting the same page again", "repainting").await?;
     report(&window, "keystroke, before the cards are laid out and painted", "typingUnpainted").await?;
     report(&window, "moving a pin, before layout and painting", "movingUnpainted").await?;
 
-    let file = window.desktop.path("rules.json");
-    std::fs::write(&file, json!({"format": "endcap-rules", "version": 1, "rules": rules(10_000, "words", |n| (1001 + n % 560).to_string())}).to_string())?;
-    window.click("Rules").await?;
-    window.click("Import").await?;
-    window.pick_file("Import rules", &file).await?;
-    window.click("Replace all my rules").await?;
-    window.see_in(".bulk", "10000 rules").await?;
+    window.replace_rules(rules(10_000, "words", |n| (1001 + n % 560).to_string())).await?;
+    window.see_in(".bulk", "10,000 rules").await?;
     let window = starts(window, "with 10,000 rules").await?;
     report(&window, "keystroke to painted cards, 10,000 rules", "typing").await?;
     report(&window, "opening the list of 10,000 rules", "opening").await?;

@@ -11,7 +11,7 @@ use crate::window::Window;
 
 pub fn register(suite: &mut Suite) {
     register!(suite; putting_a_product_first_takes_four_actions, dragging_and_undoing, the_keyboard_alone_will_do, time_travel, the_publish_review,
-        menu_shortcuts_work_and_the_size_is_remembered);
+        menu_shortcuts_work_and_the_size_is_remembered, a_long_filter_takes_typing_at_once);
 }
 
 fn card(n: usize) -> String {
@@ -22,7 +22,7 @@ async fn putting_a_product_first_takes_four_actions() -> Result<()> {
     let window = Window::on_sample().await?;
     window.search("hats").await?;
     let fifth = window.titles(".draft").await?.remove(4);
-    window.click(&format!("Put first: {fifth}")).await?;
+    window.put_first(&fifth).await?;
     window.click("Review and publish").await?;
     window.click("Publish 1 change").await?;
     window.see_first(".live", &[&fifth]).await?;
@@ -145,10 +145,10 @@ async fn time_travel() -> Result<()> {
 async fn the_publish_review() -> Result<()> {
     let window = Window::on_sample().await?;
     window.search("wool").await?;
-    window.click("Put first").await?;
+    window.put_first(&window.titles(".draft").await?[0]).await?;
     window.see("in a new rule").await?;
     window.search("hats").await?;
-    window.click(&format!("Put first: {}", window.titles(".draft").await?[4])).await?;
+    window.put_first(&window.titles(".draft").await?[4]).await?;
     window.see("Pinned").await?;
     window.click("Rules").await?;
     window.click("New rule").await?;
@@ -192,7 +192,7 @@ async fn menu_shortcuts_work_and_the_size_is_remembered() -> Result<()> {
     };
     let shortcut =
         |keys| native(&["windowfocus", "--sync"]).and_then(|_| window.desktop.xdotool(&["key", keys]));
-    window.click("Put first").await?;
+    window.put_first(&window.titles(".draft").await?[2]).await?;
     window.see("Review and publish").await?;
     shortcut("ctrl+z")?;
     window.see("All published").await?;
@@ -220,5 +220,15 @@ async fn menu_shortcuts_work_and_the_size_is_remembered() -> Result<()> {
         Ok(())
     })
     .await?;
+    window.close().await.map(drop)
+}
+
+async fn a_long_filter_takes_typing_at_once() -> Result<()> {
+    let window = Window::on_sample().await?;
+    window.titles(".draft").await?;
+    window.click("Category").await?;
+    window.control("css:.panel input:focus").await?;
+    window.press(&[], "zz").await?;
+    window.see("No value begins like that").await?;
     window.close().await.map(drop)
 }

@@ -3,6 +3,7 @@
 mod beyond_rules;
 mod by_hand;
 mod desktop;
+mod long_list;
 mod main_job;
 mod searches;
 mod team;
@@ -18,6 +19,7 @@ fn main() -> std::process::ExitCode {
         None => {
             main_job::register(&mut suite);
             by_hand::register(&mut suite);
+            long_list::register(&mut suite);
             beyond_rules::register(&mut suite);
             searches::register(&mut suite);
             team::register(&mut suite);

@@ -47,7 +47,7 @@ async fn a_clash_and_a_drift_are_settled(binary: Binary) -> Result<()> {
         let window = Window::on_server(&server, true).await?;
         window.search("shoes").await?;
         let title = window.titles(".draft").await?.remove(nth);
-        window.click(&format!("Put first: {title}")).await?;
+        window.put_first(&title).await?;
         window.see("in a new rule").await?;
         anyhow::Ok((window, title))
     };

@@ -1,10 +1,10 @@
 //! What a user can do in the window, and see there.
 
-use endcap_testkit::server::{MASTER_KEY, Server};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use endcap_testkit::eventually;
+use endcap_testkit::server::{MASTER_KEY, Server};
 use fantoccini::actions::{
     InputSource, KeyAction, KeyActions, MOUSE_BUTTON_LEFT, MouseActions, PointerAction,
 };
@@ -131,6 +131,15 @@ impl Window {
         self.pointer(vec![self.towards(name, 0.0).await?]).await
     }
 
+    /// A card's buttons appear under the pointer.
+    pub async fn put_first(&self, title: &str) -> Result<()> {
+        let card = format!("css:.draft .card:has(> [title^={}])", json!(format!("{title} (")));
+        self.run("arguments[0].scrollIntoView({block: 'nearest'})", [json!(self.control(&card).await?)])
+            .await?;
+        self.hover(&card).await?;
+        self.click(&format!("Put first: {title}")).await
+    }
+
     pub async fn drag(&self, from: &str, to: &str) -> Result<()> {
         let (grab, pull, carry) =
             (self.towards(from, 0.0).await?, self.towards(from, 8.0).await?, self.towards(to, 0.0).await?);
@@ -227,6 +236,17 @@ impl Window {
             Ok(())
         })
         .await
+    }
+
+    /// Imports them, and leaves the list of rules open.
+    pub async fn replace_rules(&self, rules: Vec<Value>) -> Result<()> {
+        let file = self.desktop.path("rules.json");
+        std::fs::write(&file, json!({"format": "endcap-rules", "version": 1, "rules": rules}).to_string())?;
+        self.click("Rules").await?;
+        self.click("Import").await?;
+        self.pick_file("Import rules", &file).await?;
+        self.click("Replace all my rules").await?;
+        self.see("Imported").await
     }
 
     pub async fn publish(&self) -> Result<()> {

@@ -104,6 +104,10 @@ impl Drag {
 pub fn Ghost() -> impl IntoView {
     let drag = expect_context::<Drag>();
     let is_moving = Memo::new(move |_| drag.pointer.with(Option::is_some));
+    Effect::new(move || {
+        let class = if is_moving.get() { "dragging" } else { "" };
+        document().body().inspect(|body| body.set_class_name(class));
+    });
     let place = move || {
         drag.pointer.get().map(|(x, y)| format!("translate({}px, {}px)", x + 12, y + 12)).unwrap_or_default()
     };

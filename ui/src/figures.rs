@@ -1,11 +1,6 @@
 //! Numbers as people read them.
 
-/// "12,345".
-pub fn grouped(number: u64) -> String {
-    let digits = number.to_string();
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    groups.join(",")
-}
+pub use endcap_rules::wording::grouped;
 
 /// "7.5%" for 0.075. A share above nothing never reads as 0%.
 pub fn percent(share: f64) -> String {

@@ -10,7 +10,11 @@ mod figures;
 mod screens;
 mod widgets;
 
+/// WebKit may collect garbage each time that the memory grows, which it would do in 64 KB steps. Untouched pages cost nothing.
+const HEAP: usize = 96 << 20;
+
 fn main() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(HEAP)));
     console_error_panic_hook::set_once();
     leptos::mount::mount_to_body(app::Root);
 }

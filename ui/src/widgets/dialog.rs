@@ -66,6 +66,7 @@ pub fn Popover(
                 .is_some_and(|target| room - target.get_bounding_client_rect().left() < 380.0),
         );
         is_open.update(|open| *open = !*open);
+        dom::focus_soon(".panel input[type=search]");
     };
     let escape = move |event: ev::KeyboardEvent| {
         if event.key() == "Escape" {

@@ -181,7 +181,14 @@ pub fn count(n: usize, singular: &str) -> String {
         _ if singular.ends_with("ch") => "es",
         _ => "s",
     };
-    format!("{n} {singular}{ending}")
+    format!("{} {singular}{ending}", grouped(n as u64))
+}
+
+/// "12,345".
+pub fn grouped(number: u64) -> String {
+    let digits = number.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
 }
 
 /// One line on how "contains" matches.

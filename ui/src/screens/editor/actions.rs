@@ -1,4 +1,3 @@
-use super::gateway::{FallbackFields, RewriteFields};
 use std::mem::discriminant;
 
 use endcap_rules::model::{Action, Banner, Fallback, Redirect, Rewrite, Selection};
@@ -6,6 +5,7 @@ use leptos::prelude::*;
 
 use super::Form;
 use super::banner::{BannerFields, RedirectFields};
+use super::gateway::{FallbackFields, RewriteFields};
 use super::products::{Picker, Pins, SelectionFields};
 use crate::desk::Screen;
 use crate::widgets::{Glyph, Icon, IconButton};

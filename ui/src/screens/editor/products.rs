@@ -8,7 +8,6 @@ use leptos::prelude::*;
 use super::Form;
 use super::actions::Slot;
 use super::field_test::{Reach, TestFields};
-
 use crate::screens::results::{Finder, Layout};
 use crate::widgets::{Choice, Dialog, Field, Glyph, IconButton, Notice, ProductRow, Tick, Tone, options};
 

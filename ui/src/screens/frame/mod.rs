@@ -2,11 +2,10 @@
 
 mod alerts;
 
-use super::ads::Ads;
-use super::words::Words;
 use endcap_api::ConnectionId;
 use leptos::prelude::*;
 
+use super::ads::Ads;
 use super::calendar::Calendar;
 use super::history::History;
 use super::publish::Publish;
@@ -15,6 +14,7 @@ use super::rules::Rules;
 use super::searches::{Outlook, Searches};
 use super::setup::Setup;
 use super::transfer::{Export, Import};
+use super::words::Words;
 use crate::desk::{Screen, Sheet, use_desk};
 use crate::widgets::{Choice, Empty, Glyph, Icon, IconButton, options};
 
@@ -119,7 +119,7 @@ fn Bar() -> impl IntoView {
             <button class="publish" class:primary=move || { changes() > 0 } on:click=move |_| desk.sheet.set(Some(Sheet::review()))>
                 {move || match changes() {
                     0 => view! { <Icon glyph=Glyph::Check /> "All published" }.into_any(),
-                    n => view! { "Review and publish" <span class="count">{n}</span> }.into_any(),
+                    n => view! { "Review and publish" <span class="count">{crate::figures::grouped(n as u64)}</span> }.into_any(),
                 }}
             </button>
         </header>

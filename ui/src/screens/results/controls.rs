@@ -1,7 +1,5 @@
 //! What a shopper can do: search, filter and sort. And what they cannot: choose the day.
 
-use super::facet::Facet;
-use super::shopper::{RangeFilter, Shopper, has_mode};
 use chrono::{NaiveDate, NaiveDateTime, NaiveTime, Utc};
 use endcap_api::Catalogue;
 use endcap_rules::model::instant_in;
@@ -9,6 +7,8 @@ use endcap_rules::wording::{field_name, order, place};
 use leptos::prelude::*;
 
 use super::Preview;
+use super::facet::Facet;
+use super::shopper::{RangeFilter, Shopper, has_mode};
 use super::suggestions::Suggestions;
 use crate::desk::use_desk;
 use crate::widgets::{Choice, DateField, Glyph, Icon, Popover, SearchBox, TimeField};

@@ -4,6 +4,7 @@ use endcap_api::{Card, Error, calls};
 use endcap_rules::model::ProductId;
 use endcap_rules::wording::{count, listing};
 use leptos::prelude::*;
+use leptos::task::spawn_local;
 
 use crate::bridge::{Loaded, call};
 use crate::desk::use_desk;
@@ -11,7 +12,6 @@ use crate::drag::{Cargo, Drag};
 use crate::widgets::{
     CardBody, Empty, Failure, Field, Glyph, Icon, IconButton, Notice, ProductRow, SearchBox, Tone,
 };
-use leptos::task::spawn_local;
 
 const AT_A_TIME: usize = 24;
 

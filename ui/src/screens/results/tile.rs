@@ -1,4 +1,3 @@
-use crate::desk::use_desk;
 use endcap_api::{Badge, Doubt, Placed};
 use endcap_rules::model::ProductId;
 use endcap_rules::wording::money;
@@ -8,6 +7,7 @@ use leptos::{ev, html};
 use super::Preview;
 use super::actions::Actions;
 use super::column::Side;
+use crate::desk::use_desk;
 use crate::dom;
 use crate::drag::Drag;
 use crate::widgets::{CardBody, Glyph, Icon, MenuButton, Menus, Pill, Tone};
@@ -24,7 +24,14 @@ pub(super) fn Tile(preview: Preview, side: Side, id: ProductId) -> impl IntoView
         .part(move |comparison| side.of(comparison).hits.iter().find(|hit| hit.card.id == id).cloned());
     let card = Memo::new(move |_| hit.get().map(|hit| hit.card).unwrap_or_default());
     let position = Memo::new(move |_| hit.read().as_ref().map_or(0, |hit| hit.position));
-    let pinned_by = move || hit.get().and_then(|hit| hit.pinned_by);
+    let pinned_by = move || hit.read().as_ref().and_then(|hit| hit.pinned_by.clone());
+    // Every keystroke makes new tiles, and few are ever approached, so their buttons wait until then.
+    let has_tools = RwSignal::new(false);
+    let approach = move || {
+        if is_draft && !is_elsewhere && !has_tools.get_untracked() {
+            has_tools.set(true);
+        }
+    };
     let change = preview.part(move |comparison| {
         let is_on_other_page = |id| {
             if is_draft { Side::Live } else { Side::Draft }
@@ -90,6 +97,8 @@ pub(super) fn Tile(preview: Preview, side: Side, id: ProductId) -> impl IntoView
             tabindex=is_draft.then_some("0")
             data-drop=move || is_draft.then(|| position.get())
             on:pointerdown=move |event| if !is_elsewhere { drag.begin(&event, actions.cargo(card.get_untracked())) }
+            on:pointerover=move |_| approach()
+            on:focus=move |_| approach()
             on:keydown=on_key
             on:contextmenu=on_right_click
         >
@@ -99,9 +108,9 @@ pub(super) fn Tile(preview: Preview, side: Side, id: ProductId) -> impl IntoView
             </span>
             {move || view! { <CardBody card=card.get() /> }}
             {move || change.get().map(|(class, text)| view! { <span class=format!("change pill {class}")>{text}</span> })}
-            <span class="badges">{move || hit.get().map(|hit| badges(&hit, &desk.catalogue.read().look.currency))}</span>
-            {is_draft.then(|| view! {
-                <span class="tools" hidden=is_elsewhere>
+            {move || hit.read().as_ref().and_then(|hit| badges(hit, &desk.catalogue.read().look.currency))}
+            {move || has_tools.get().then(|| view! {
+                <span class="tools">
                     <button
                         class="small"
                         aria-label=move || format!("Put first: {}", card.read().title)
@@ -117,7 +126,7 @@ pub(super) fn Tile(preview: Preview, side: Side, id: ProductId) -> impl IntoView
     }
 }
 
-fn badges(hit: &Placed, currency: &str) -> impl IntoView + use<> {
+fn badges(hit: &Placed, currency: &str) -> Option<impl IntoView + use<>> {
     let badge = hit.badge.as_ref().map(|badge| match badge {
         Badge::Sponsored(price) => (Tone::Warn, format!("Sponsored {}", money(*price, currency))),
         Badge::Boosted => (Tone::Info, "Boosted".into()),
@@ -128,11 +137,9 @@ fn badges(hit: &Placed, currency: &str) -> impl IntoView + use<> {
     let distance = hit.metres.map(|metres| {
         if metres < 1000 { format!("{metres} m") } else { format!("{:.1} km", metres as f64 / 1000.0) }
     });
-    badge
-        .into_iter()
-        .chain(distance.map(|text| (Tone::Plain, text)))
-        .map(|(tone, text)| view! { <Pill tone>{text}</Pill> })
-        .collect_view()
+    let pills = badge.into_iter().chain(distance.map(|text| (Tone::Plain, text)));
+    let pills: Vec<_> = pills.map(|(tone, text)| view! { <Pill tone>{text}</Pill> }).collect();
+    (!pills.is_empty()).then(|| view! { <span class="badges">{pills}</span> })
 }
 
 /// How a product differs from the other side. One that only makes room for a pin is marked quietly.

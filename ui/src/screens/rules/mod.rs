@@ -4,6 +4,7 @@ mod bulk;
 mod moving_in;
 mod outside;
 mod row;
+mod stretch;
 
 use std::collections::BTreeSet;
 
@@ -13,13 +14,11 @@ use endcap_rules::model::RuleId;
 use leptos::html::Ol;
 use leptos::prelude::*;
 pub(super) use row::rule_menu;
+use stretch::{BATCH, Stretch};
 
 use super::choose_import;
 use crate::desk::{Sheet, use_desk};
 use crate::widgets::{Choice, Empty, Glyph, Icon, SearchBox, options};
-
-/// A longer list scrolls by itself, and grows by this many as its end comes near.
-const AT_A_TIME: usize = 25;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Only {
@@ -45,7 +44,7 @@ pub fn Rules() -> impl IntoView {
     let desk = use_desk();
     let (search, only, tag) =
         (RwSignal::new(String::new()), RwSignal::new(Only::All), RwSignal::new(None::<String>));
-    let (limit, ticked) = (RwSignal::new(AT_A_TIME), RwSignal::new(BTreeSet::<RuleId>::new()));
+    let ticked = RwSignal::new(BTreeSet::<RuleId>::new());
     // Folded once for each draft, and only once someone searches.
     let texts = Memo::new(move |_| {
         let text = |DraftRule { rule, sentence, .. }: &DraftRule| {
@@ -93,24 +92,28 @@ pub fn Rules() -> impl IntoView {
         only.set(Only::All);
         tag.set(None);
     };
-    let (rows, is_long) = (NodeRef::<Ol>::new(), Memo::new(move |_| listed.read().len() > AT_A_TIME));
-    let grow = move |_| {
-        let is_near_end = |rows: web_sys::HtmlOListElement| {
-            rows.scroll_height() - rows.scroll_top() < 2 * rows.client_height()
-        };
-        if rows.get_untracked().is_some_and(is_near_end)
-            && limit.get_untracked() < listed.read_untracked().len()
-        {
-            *limit.write() += AT_A_TIME;
+    let (rows, is_long) = (NodeRef::<Ol>::new(), Memo::new(move |_| listed.read().len() > BATCH));
+    // Other filters start the list from its top, in the same step that changes it.
+    let filters = Memo::new(move |_| (search.get(), only.get(), tag.get()));
+    let scrolled = RwSignal::new((filters.get_untracked(), Stretch::START));
+    let stretch = Memo::new(move |_| match scrolled.get() {
+        (own, stretch) if own == filters.get() => stretch.within(listed.read().len()),
+        _ => Stretch::START,
+    });
+    let follow = move |_| {
+        if let Some(rows) = rows.get_untracked() {
+            scrolled.set((filters.get_untracked(), stretch.get_untracked().follow(&rows)));
         }
     };
     Effect::new(move || {
-        search.track();
-        only.track();
-        tag.track();
-        limit.set(AT_A_TIME);
-        rows.get_untracked().inspect(|rows| rows.set_scroll_top(0));
+        scrolled.set((filters.get(), Stretch::START));
+        is_long.track();
+        rows.get().inspect(|rows| rows.set_scroll_top(0));
     });
+    let shown = move || {
+        let rows = stretch.read().rows();
+        listed.read().iter().take(rows.end).skip(rows.start).cloned().collect::<Vec<_>>()
+    };
     let has_rules = Memo::new(move |_| !desk.draft.read().rules.is_empty());
     let nothing = move || {
         match has_rules.get() {
@@ -143,8 +146,9 @@ pub fn Rules() -> impl IntoView {
             <div class="list">
                 <Show when=move || !listed.read().is_empty() fallback=move || nothing>
                     <bulk::Bulk listed ticked />
-                    <ol class="own" class:long=is_long data-drag-scrolls=is_long node_ref=rows on:scroll=grow>
-                        <For each=move || { listed.read().iter().take(limit.get()).cloned().collect::<Vec<_>>() } key=Clone::clone let:id>
+                    <ol class="own" class:long=is_long data-drag-scrolls=is_long node_ref=rows on:scroll=follow
+                        style=("--above", move || stretch.read().above()) style=("--below", move || stretch.read().below())>
+                        <For each=shown key=Clone::clone let:id>
                             <row::Row id ticked />
                         </For>
                     </ol>

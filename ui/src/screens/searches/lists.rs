@@ -1,6 +1,5 @@
 //! Top, unanswered and rising searches, each one click from a fix.
 
-use crate::screens::words::SynonymDialog;
 use endcap_api::{QueryRow, calls};
 use endcap_rules::model::{Action, Match, QueryCondition, Redirect};
 use leptos::prelude::*;
@@ -12,6 +11,7 @@ use super::panel::Panel;
 use crate::bridge::Loaded;
 use crate::desk::{Desk, use_desk};
 use crate::figures::{change, grouped};
+use crate::screens::words::SynonymDialog;
 use crate::widgets::{Dialog, Empty, Failure, Glyph, IconButton, Loading, Pill, Tone};
 
 const CHARTED: usize = 15;

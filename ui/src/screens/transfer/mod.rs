@@ -88,6 +88,8 @@ pub fn Import(report: ImportReport) -> impl IntoView {
     let (exact, approximate, skipped) =
         (with(Fidelity::Exact), with(Fidelity::Approximate), with(Fidelity::Skipped));
     let usable = exact + approximate;
+    let [exact, approximate, skipped] =
+        [exact, approximate, skipped].map(|n| crate::figures::grouped(n as u64));
     let apply = move |mode| {
         close();
         desk.screen.set(Screen::Rules);

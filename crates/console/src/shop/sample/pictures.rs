@@ -32,10 +32,10 @@ pub(super) fn draw(shape: Shape, paint: &str) -> String {
     let [body, dark, light, lines] = paths(shape);
     let svg = format!(
         "<svg xmlns='http://www.w3.org/2000/svg' viewBox='-8 0 116 100' stroke-linecap='round' stroke-linejoin='round'>\
-         <path d='M-8 0h116v100H-8z' fill='{paint}' opacity='.12'/>\
+         <path d='M-8 0h116v100H-8z' fill='{paint}' fill-opacity='.12'/>\
          <path d='{body}' fill='{paint}' stroke='{paint}' stroke-width='2'/>\
-         <path d='{dark}' fill='#1d2026' opacity='.62'/><path d='{light}' fill='#fff' opacity='.8'/>\
-         <path d='{lines}' fill='none' stroke='#1d2026' stroke-width='2.2' opacity='.6'/></svg>"
+         <path d='{dark}' fill='#1d2026' fill-opacity='.62'/><path d='{light}' fill='#fff' fill-opacity='.8'/>\
+         <path d='{lines}' fill='none' stroke='#1d2026' stroke-width='2.2' stroke-opacity='.6'/></svg>"
     );
     format!("data:image/svg+xml,{}", utf8_percent_encode(&svg, RESERVED))
 }
