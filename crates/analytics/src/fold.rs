@@ -1,11 +1,11 @@
 //! Folding keystrokes into the search that the shopper finished.
 
-use endcap_rules::model::RuleId;
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use chrono::{DateTime, NaiveDate, TimeDelta, Utc};
 use endcap_api::Totals;
+use endcap_rules::model::RuleId;
 
 use crate::query::plain;
 

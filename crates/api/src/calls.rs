@@ -1,11 +1,12 @@
 //! Everything that a screen can ask for, each with the type of its reply.
 
+use std::collections::BTreeMap;
+
 use endcap_rules::edit::Edit;
 use endcap_rules::engine::Uid;
 use endcap_rules::model::{IndexName, ProductId, RuleId};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
 
 use crate::*;
 

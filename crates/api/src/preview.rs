@@ -1,5 +1,4 @@
 use endcap_rules::deliver::Shown;
-
 use endcap_rules::model::{IndexName, ProductId, RuleId};
 use endcap_rules::review::Explanation;
 use serde::{Deserialize, Serialize};

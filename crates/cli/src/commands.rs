@@ -1,8 +1,9 @@
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
 use endcap_api::{Error, ErrorCode, ExportFormat, Result, Signature};
 use endcap_console::headless::{RuleFile, RuleSource, Search, Server};
 use endcap_console::{ApiKey, login_name};
 use endcap_rules::model::{Via, sort_keys};
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use crate::arguments::{
     Check, Command, Connection, Consent, Convert, Delivery, Export, Format, History, Preview, Publish,

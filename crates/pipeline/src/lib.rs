@@ -10,6 +10,7 @@ mod counts;
 mod facts;
 mod lane;
 mod lookup;
+mod merge;
 mod paging;
 mod side_doors;
 

@@ -1,9 +1,10 @@
 //! The other routes that show products or count them.
 
+use std::collections::HashMap;
+
 use endcap_meili::Document;
 use endcap_rules::model::{IndexName, ProductId};
 use serde_json::{Value, json};
-use std::collections::HashMap;
 
 use crate::ask::{batch, narrow, take_hits, without};
 use crate::lane::Lane;

@@ -1,12 +1,12 @@
 //! Real Meilisearch servers, started on loopback for one test.
 
-use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
-use hmac::{Hmac, Mac};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+use hmac::{Hmac, Mac};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 

@@ -65,9 +65,7 @@ impl Connections {
             return Ok(Readiness { checks, connection: None });
         }
         let old_handle = saved.as_ref().and_then(|saved| saved.key_handle.clone());
-        let handle = key
-            .as_ref()
-            .map(|_| old_handle.clone().unwrap_or_else(|| format!("{:032x}", fastrand::u128(..))));
+        let handle = key.as_ref().map(|_| old_handle.clone().unwrap_or_else(crate::new_id));
         let name = Some(form.name.trim()).filter(|name| !name.is_empty()).unwrap_or(address.host());
         let id = saved.map(|saved| saved.connection.id);
         let id = self.store.save_connection(

@@ -1,12 +1,12 @@
 //! Whether Endcap can work with a server, in plain words. It writes nothing without consent.
 
-use super::{key_checks, make_keys_filterable, unfilterable_key};
-use crate::record::Record;
 use endcap_api::{Check, Consent, Topic, Verdict};
 use endcap_meili::{Address, ApiKey, Client, Error, Permission};
 use endcap_rules::model::{RuleSet, Via};
 use futures_util::future::try_join_all;
 
+use super::{key_checks, make_keys_filterable, unfilterable_key};
+use crate::record::Record;
 use crate::shop::{in_plain_words, too_old};
 
 pub(super) async fn check(address: &Address, key: Option<&ApiKey>, consents: &[Consent]) -> Vec<Check> {

@@ -9,7 +9,9 @@ use chrono_tz::Tz;
 use endcap_api::{Comparison, Error, ErrorCode, ExportFormat, Plan, Result, Revision, Signature, Step};
 use endcap_meili::{Address, ApiKey, Client};
 use endcap_rules::model::{IndexName, Via};
+pub use gateway::KnownIndexes;
 pub use rule_file::{RuleFile, RuleSource, refusal};
+pub use searches::SearchReport;
 
 use crate::draft::Draft;
 use crate::preview::{self, Depth, Question, Source};
@@ -20,8 +22,6 @@ use crate::shop::{Shop, in_plain_words};
 use crate::snapshot::Snapshot;
 use crate::stage::Stage;
 use crate::{connect, publish, transfer};
-pub use gateway::KnownIndexes;
-pub use searches::SearchReport;
 
 pub struct Search {
     pub index: IndexName,

@@ -63,8 +63,7 @@ pub(super) async fn replace_sides(
     }
     let (text, now, at) = (comparison.query.clone(), Utc::now(), question.at);
     let run = Run { source, stage, context, question, text: &text };
-    let has_budgets =
-        stage.draft.set.ads.iter().chain(&stage.snapshot.record.set.ads).any(|ad| ad.budget.is_some());
+    let has_budgets = stage.sets().flat_map(|set| &set.ads).any(|ad| ad.budget.is_some());
     let spend = if has_budgets { source.spend().await? } else { Default::default() };
     let can_pay = |ad: &Ad| ad.has_budget_after(spend.get(&ad.id).map_or(0, |figures| figures.spend));
     let (mut live_places, mut draft_places) = (positions(&comparison.live), positions(&comparison.draft));

@@ -2,7 +2,6 @@
 
 mod gateway;
 
-use endcap_pipeline::{Facts, FactsByIndex};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -10,6 +9,7 @@ use chrono::Utc;
 use chrono_tz::Tz;
 use endcap_api::{Card, Look, Result};
 use endcap_meili::Document;
+use endcap_pipeline::{Facts, FactsByIndex};
 use endcap_rules::model::{Ad, IndexName, ProductId, Rule};
 use endcap_rules::review::{Code, Finding, Setting, Stock, catalogue_findings, clashes, other_faults};
 use endcap_rules::wording;
@@ -41,7 +41,6 @@ impl Context {
 
     /// Guesses the look of each staged index that has none, and fetches the products not yet known.
     pub async fn complete(&mut self, shop: &dyn Shop, stage: &Stage) -> Result<()> {
-        let rules = || stage.draft.set.rules.iter().chain(&stage.snapshot.record.set.rules);
         for index in
             stage.snapshot.product_indexes().filter(|index| stage.snapshot.settings.contains_key(*index))
         {
@@ -56,28 +55,9 @@ impl Context {
                 let settings = stage.snapshot.settings[index].clone();
                 self.facts.insert(index.clone(), Facts::new(Some(key), settings, &self.specimens[index]));
             }
-            let ads = stage
-                .draft
-                .set
-                .ads
-                .iter()
-                .chain(&stage.snapshot.record.set.ads)
-                .filter(|ad| ad.index == *index);
-            let own = rules()
-                .filter(|rule| rule.index == *index)
-                .flat_map(Rule::products)
-                .chain(ads.map(|ad| &ad.product_id));
-            let held = stage
-                .snapshot
-                .natives
-                .values()
-                .chain(stage.outside())
-                .flat_map(|rule| rule.pins_in(index))
-                .map(|pin| &pin.id);
             let known = self.products.entry(index.clone()).or_default();
-            let unknown: BTreeSet<_> =
-                own.chain(held).filter(|id| !known.contains_key(id)).cloned().collect();
-            let unknown: Vec<_> = unknown.into_iter().collect();
+            let mut unknown = named_products(stage, index);
+            unknown.retain(|id| !known.contains_key(id));
             let documents = shop.fetch(index, &unknown, None).await?;
             known.extend(unknown.into_iter().map(|id| (id, None)));
             for (id, document) in documents.iter().filter_map(|document| Some((document.id(key)?, document)))
@@ -160,4 +140,14 @@ impl Context {
         }
         findings
     }
+}
+
+/// Each product that the draft or the server names, once.
+fn named_products(stage: &Stage, index: &IndexName) -> Vec<ProductId> {
+    let rules = stage.sets().flat_map(|set| &set.rules).filter(|rule| rule.index == *index);
+    let ads = stage.sets().flat_map(|set| &set.ads).filter(|ad| ad.index == *index);
+    let pins = stage.snapshot.natives.values().chain(stage.outside()).flat_map(|rule| rule.pins_in(index));
+    let all =
+        rules.flat_map(Rule::products).chain(ads.map(|ad| &ad.product_id)).chain(pins.map(|pin| &pin.id));
+    BTreeSet::from_iter(all).into_iter().cloned().collect()
 }

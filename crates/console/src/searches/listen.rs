@@ -63,7 +63,7 @@ pub(super) async fn listen(
         let opened = tokio::select! { opened = client.log_stream() => opened, () = &mut stop => return };
         state.send_replace(match opened {
             Ok(Some(stream)) => {
-                let mut ear = Ear::new(Utc::now(), || format!("{:032x}", fastrand::u128(..)));
+                let mut ear = Ear::new(Utc::now(), crate::new_id);
                 let mut heard_until = Utc::now();
                 let is_stopped = tokio::select! {
                     () = hear(client, stream, &mut ear, &mut heard_until, outbox, state) => false,

@@ -1,6 +1,5 @@
 //! The open index and its products.
 
-use crate::shop::in_plain_words;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -12,6 +11,7 @@ use endcap_rules::model::{IndexName, ProductId};
 
 use super::{Preferences, RECENT, Session};
 use crate::cards::{self, SPECIMENS, Specimens};
+use crate::shop::in_plain_words;
 
 const MOST_PASTED: usize = 1000;
 const MOST_SIMILAR: usize = 24;

@@ -1,5 +1,6 @@
 //! Exporting the draft and importing into it.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use endcap_api::{
@@ -7,6 +8,7 @@ use endcap_api::{
 };
 use endcap_rules::model::{RuleId, RuleSet};
 use endcap_rules::review::Finding;
+use endcap_rules::wording::word_sentence;
 
 use super::Session;
 use crate::desktop::blocking;
@@ -15,8 +17,6 @@ use crate::record::Record;
 use crate::shop::Shop;
 use crate::stage::Stage;
 use crate::transfer::{self, Entry, Imported, Options};
-use endcap_rules::wording::word_sentence;
-use std::collections::HashMap;
 
 impl Session {
     pub fn export_name(&self, format: ExportFormat) -> String {

@@ -13,7 +13,6 @@ mod team;
 mod view;
 mod visits;
 
-use crate::preview::Answers;
 use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -30,6 +29,7 @@ pub(crate) use visits::read_photo;
 use crate::draft::{Draft, History};
 use crate::impact::Known;
 use crate::lock;
+use crate::preview::Answers;
 use crate::review::Context;
 use crate::searches::Listener;
 use crate::shop::Shop;

@@ -4,7 +4,6 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use endcap_api::{self as api, Comparison, Error, ErrorCode, Job, Plan, Result, Signature, Visit};
-
 use endcap_rules::model::RuleId;
 
 use super::{RECENT, Session};

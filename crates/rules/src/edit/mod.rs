@@ -1,17 +1,13 @@
 //! Every way in which a draft changes.
 
+mod gesture;
 mod rule;
 
-use chrono::{DateTime, Utc};
+pub use gesture::{Gesture, Scene};
 use serde::{Deserialize, Serialize};
 
-use crate::deliver::{Target, trigger};
-use crate::engine::submitted_form;
-use crate::model::{
-    Action, Ad, Facets, IndexName, Match, ProductId, QueryCondition, Rule, RuleId, RuleSet, Selection, Via,
-    WordRule,
-};
-use crate::review;
+use crate::deliver::Target;
+use crate::model::{Ad, IndexName, ProductId, QueryCondition, Rule, RuleId, RuleSet, Via, WordRule};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Edit {
@@ -62,26 +58,6 @@ pub enum Edit {
         remove: Vec<WordRule>,
         add: Vec<WordRule>,
     },
-}
-
-/// The search that the merchandiser is looking at.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Scene {
-    pub query: String,
-    pub facets: Facets,
-    pub at: DateTime<Utc>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Gesture {
-    /// Pins the products one after another from `position`.
-    Pin {
-        products: Vec<ProductId>,
-        position: u32,
-    },
-    Hide(ProductId),
-    Boost(ProductId),
-    Bury(ProductId),
 }
 
 impl Edit {
@@ -135,7 +111,7 @@ impl Edit {
                 let Rule { when, index, .. } = &mut set.rules[place];
                 let query = when.query.as_mut().filter(|query| query.kind.takes_phrases())?;
                 let phrase = if query.kind.is_containment() {
-                    workable_phrase(&phrase, index, target)
+                    gesture::workable_phrase(&phrase, index, target)
                 } else {
                     phrase.trim().into()
                 };
@@ -195,140 +171,4 @@ fn create(set: &mut RuleSet, index: IndexName, scene: Option<&Scene>, target: &T
     rule.id = set.free_id(rule.label());
     set.rules.insert(0, rule);
     0
-}
-
-impl Scene {
-    fn condition(&self, rule: &mut Rule, target: &Target) {
-        let typed = self.query.trim();
-        if typed.is_empty() {
-            // Ticked facets with no search are a category page. Under a search they only narrow the view.
-            rule.when.facets = self.facets.clone();
-            rule.when.query = Some(QueryCondition { kind: Match::Empty, any: Vec::new() });
-            rule.name = if self.facets.is_empty() { "Empty search".into() } else { String::new() };
-        } else {
-            let phrase = workable_phrase(typed, &rule.index, target);
-            rule.when.query = Some(QueryCondition { kind: target.abilities.containment, any: vec![phrase] });
-        }
-    }
-
-    /// The running rule whose condition is this very search.
-    fn own_rule(&self, set: &RuleSet, index: &IndexName, target: &Target) -> Option<usize> {
-        let mut wanted = Rule::new(RuleId::default(), index.clone());
-        self.condition(&mut wanted, target);
-        let has = |rule: &Rule, phrase: &String| {
-            rule.phrases().iter().any(|own| submitted_form(own) == submitted_form(phrase))
-        };
-
-        set.rules.iter().position(|rule| {
-            (rule.enabled && rule.index == *index && rule.span(target.abilities.clock).contains(self.at))
-                && (rule.match_kind() == wanted.match_kind() && rule.when.facets == wanted.when.facets)
-                && wanted.phrases().iter().all(|phrase| has(rule, phrase))
-        })
-    }
-}
-
-/// The phrase for a rule that is to fire on `typed`: less any stop word or repeat that would stop it.
-fn workable_phrase(typed: &str, index: &IndexName, target: &Target) -> String {
-    let language = target.language(index);
-    let is_troubled = target.abilities.containment == Match::Words
-        && !target.abilities.gateway
-        && review::misses_itself(typed, &language);
-    is_troubled
-        .then(|| trigger::dependable_words(typed, &language))
-        .flatten()
-        .unwrap_or_else(|| typed.trim().to_owned())
-}
-
-impl Gesture {
-    fn apply(self, rule: &mut Rule) {
-        let (product, kind): (_, fn(Selection) -> Action) = match self {
-            Self::Pin { products, position } => {
-                for (product, n) in products.into_iter().zip(0..) {
-                    rule.unselect(&product);
-                    rule.pin(product, position.saturating_add(n));
-                }
-                return;
-            }
-            Self::Hide(product) => (product, Action::Hide),
-            Self::Boost(product) => (product, Action::Boost),
-            Self::Bury(product) => (product, Action::Bury),
-        };
-        // A pin beats all three.
-        rule.unpin(&product);
-        rule.unselect(&product);
-        let fresh = kind(Selection { ids: vec![product.clone()], ..Selection::default() });
-        let alike = rule.actions.iter_mut().filter(|action| action.weight() == fresh.weight());
-        // The server uses few of these actions, so products share one.
-        match alike.filter_map(Action::selection_mut).find(|selection| selection.field.is_empty()) {
-            Some(selection) => selection.ids.push(product),
-            None => rule.actions.push(fresh),
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-    use serde_json::json;
-
-    use super::*;
-    use crate::engine::{Abilities, Language};
-    use crate::testing::{at, ids, pins, rule};
-
-    fn layout(rule: &Rule) -> String {
-        rule.pins().map(|pin| format!("{}{}", pin.id, pin.position)).collect::<Vec<_>>().join(" ")
-    }
-
-    fn arrange(set: &mut RuleSet, query: &str, gesture: Gesture) {
-        let mut target = Target::new(Abilities::IDEAL);
-        target
-            .languages
-            .insert("shop".into(), Language { stop_words: ["for".into()].into(), ..Language::default() });
-        let scene = Scene { query: query.into(), facets: Facets::new(), at: at("2027-01-01T00:00:00Z") };
-        Edit::Arrange { index: "shop".into(), scene, rule: None, gesture }.apply(set, &target);
-    }
-
-    #[test]
-    fn pins_slide_aside_like_rows_of_a_list() {
-        let moved = |id: &str, position| {
-            let mut rule = rule("r", json!({}), pins(&[("a", 1), ("b", 2), ("c", 3), ("d", 7)]));
-            rule.pin(id.into(), position);
-            layout(&rule)
-        };
-        assert_eq!(moved("a", 3), "b1 c2 a3 d7");
-        assert_eq!(moved("c", 1), "c1 a2 b3 d7");
-        assert_eq!(moved("x", 2), "a1 x2 b3 c4 d7");
-    }
-
-    #[test]
-    fn arranging_one_search_twice_makes_one_rule_that_can_fire() {
-        let mut set = RuleSet::default();
-        arrange(&mut set, "boots for men", Gesture::Pin { products: ids("a b"), position: 1 });
-        arrange(&mut set, " boots for men ", Gesture::Pin { products: ids("c"), position: 1 });
-        arrange(&mut set, "boots for men", Gesture::Hide("b".into()));
-        assert_eq!(set.rules.len(), 1);
-        assert_eq!(
-            (set.rules[0].phrases(), layout(&set.rules[0])),
-            (&["boots men".to_owned()][..], "c1 a2".into())
-        );
-        assert_eq!(
-            set.rules[0].actions[2],
-            Action::Hide(Selection { ids: ids("b"), ..Selection::default() })
-        );
-    }
-
-    proptest! {
-        #![proptest_config(crate::testing::seeded())]
-
-        #[test]
-        fn no_series_of_moves_loses_a_pin_or_doubles_a_position(moves in prop::collection::vec(("[a-e]", 1..7u32), 1..20)) {
-            let mut rule = rule("r", json!({}), json!([]));
-            for (id, position) in &moves {
-                rule.pin(id.as_str().into(), *position);
-                prop_assert!(rule.pins().any(|pin| pin.id.as_str() == id && pin.position == *position));
-                prop_assert!(rule.pins().map(|pin| pin.position).is_sorted_by(|a, b| a < b));
-            }
-            prop_assert_eq!(rule.pins().count(), moves.iter().map(|step| &step.0).collect::<std::collections::HashSet<_>>().len());
-        }
-    }
 }

@@ -55,3 +55,43 @@ impl Rule {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use serde_json::json;
+
+    use super::*;
+    use crate::testing::{pins, rule};
+
+    fn layout(rule: &Rule) -> String {
+        rule.pins().map(|pin| format!("{}{}", pin.id, pin.position)).collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn pins_slide_aside_like_rows_of_a_list() {
+        let moved = |id: &str, position| {
+            let mut rule = rule("r", json!({}), pins(&[("a", 1), ("b", 2), ("c", 3), ("d", 7)]));
+            rule.pin(id.into(), position);
+            layout(&rule)
+        };
+        assert_eq!(moved("a", 3), "b1 c2 a3 d7");
+        assert_eq!(moved("c", 1), "c1 a2 b3 d7");
+        assert_eq!(moved("x", 2), "a1 x2 b3 c4 d7");
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn no_series_of_moves_loses_a_pin_or_doubles_a_position(moves in prop::collection::vec(("[a-e]", 1..7u32), 1..20)) {
+            let mut rule = rule("r", json!({}), json!([]));
+            for (id, position) in &moves {
+                rule.pin(id.as_str().into(), *position);
+                prop_assert!(rule.pins().any(|pin| pin.id.as_str() == id && pin.position == *position));
+                prop_assert!(rule.pins().map(|pin| pin.position).is_sorted_by(|a, b| a < b));
+            }
+            prop_assert_eq!(rule.pins().count(), moves.iter().map(|step| &step.0).collect::<std::collections::HashSet<_>>().len());
+        }
+    }
+}

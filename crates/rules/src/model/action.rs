@@ -1,5 +1,4 @@
 use serde::{Deserialize, Serialize};
-
 use url::form_urlencoded;
 
 use super::{FieldTest, Operator, ProductId, is_default};

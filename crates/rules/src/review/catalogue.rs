@@ -1,7 +1,6 @@
 //! Warnings about one rule at a time: its products, its dates and its phrases.
 
 use super::{Code, Finding, Fix, Review, phrases};
-
 use crate::model::{Action, IndexName, ProductId, Rule};
 use crate::wording::moment;
 

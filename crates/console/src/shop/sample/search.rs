@@ -1,16 +1,16 @@
-use crate::store::failed;
-use endcap_pipeline::filter_text;
-use serde_json::{Value, json};
 use std::collections::HashMap;
 
 use chrono::Utc;
 use endcap_api::{Error, FacetCounts, Result};
 use endcap_meili::{Document, Hit, SearchReply, SearchRequest};
+use endcap_pipeline::filter_text;
 use endcap_rules::engine::filter::{Expression, Filter};
 use endcap_rules::engine::{Abilities, Language, Matcher, Paging, Query, Queue, Search, Slot, rescale};
 use endcap_rules::model::ProductId;
+use serde_json::{Value, json};
 
 use super::{Held, PRODUCTS, Sample};
+use crate::store::failed;
 
 pub(super) fn test_of(filter: Option<&str>) -> Result<impl Fn(&Document) -> bool + use<>> {
     let expression = Expression::parse(filter.unwrap_or_default());
