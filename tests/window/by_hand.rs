@@ -1,6 +1,6 @@
 //! Merchandising on the results themselves.
 
-use anyhow::Result;
+use anyhow::{Error, Result};
 use chrono::{Days, Utc};
 use endcap_testkit::eventually;
 use endcap_testkit::register;
@@ -169,7 +169,10 @@ async fn the_publish_review() -> Result<()> {
 
     window.click("Review and publish").await?;
     window.see_in("dialog", "When the search contains “hats”").await?;
+    let publish_button = async || window.control("Publish 2").await?.rectangle().await.map_err(Error::from);
+    let at_first = publish_button().await?;
     window.click("Use other searches").await?;
+    assert_eq!(publish_button().await?, at_first, "it moved as the dialog filled");
     let list = window.desktop.path("list.csv");
     std::fs::write(&list, "Search term;Searches\nhats;1 200\nlantern;400\nTotal;1 600\n")?;
     window.click("From a file").await?;
@@ -226,7 +229,7 @@ async fn menu_shortcuts_work_and_the_size_is_remembered() -> Result<()> {
 async fn a_long_filter_takes_typing_at_once() -> Result<()> {
     let window = Window::on_sample().await?;
     window.titles(".draft").await?;
-    window.click("Category").await?;
+    window.click("Colour").await?;
     window.control("css:.panel input:focus").await?;
     window.press(&[], "zz").await?;
     window.see("No value begins like that").await?;
