@@ -169,7 +169,7 @@ async fn an_outranked_pin_names_the_rule_that_won() -> Result<()> {
     ]))
     .await?;
     let comparison = desk.search("wool hats").await?;
-    assert_eq!(notes(&comparison)[0].text, "Alder Trail Boot is placed by “hat”, which comes first.");
+    assert_eq!(notes(&comparison)[0].text, "Alder Trail Boot is placed by “hats”, which comes first.");
     desk.edit(notes(&comparison)[0].fix.clone().unwrap().edit).await?;
     assert_eq!(ids(&desk.search("wool hats").await?.draft)[0], "1001");
     Ok(())

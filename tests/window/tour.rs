@@ -103,6 +103,7 @@ async fn results(tour: &mut Tour) -> Result<()> {
     tour.window.click("Dismiss").await?;
     tour.window.hover("css:h2").await?;
     tour.stop("results").await?;
+    tour.window.hover("css:.draft .card:nth-child(2)").await?;
     tour.window.click("css:.draft .card:nth-child(2) [aria-haspopup]").await?;
     tour.stop("card-menu").await?;
     tour.window.press(&[], &Key::Escape).await?;
