@@ -113,7 +113,7 @@ pub async fn run() -> Result<()> {
     );
     println!("gateway: {own:.0} searches a second, nginx {nginx:.0}, which is {:.2}x", own / nginx);
     println!(
-        "gateway: p99 on one connection is {own_p99:.0?}, nginx {nginx_p99:.0?}, the upstream alone {bare:.0?}; peak memory {}",
+        "gateway: p99 on one connection is {own_p99:.2?}, nginx {nginx_p99:.2?}, the upstream alone {bare:.2?}; peak memory {}",
         peak_memory(gateway.process_id())
     );
     ensure!(
