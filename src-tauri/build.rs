@@ -32,8 +32,8 @@ fn main() -> Outcome<()> {
     fs::write(dist.join("endcap.css"), styles)?;
 
     println!("cargo::rustc-env=TAURI_CONFIG={}", serde_json::json!({"build": {"frontendDist": dist}}));
-    tauri_build::build();
-    Ok(())
+    // There is no such folder. With no pattern Tauri has Cargo watch it, and so build again on every run.
+    Ok(tauri_build::try_build(tauri_build::Attributes::new().capabilities_path_pattern("capabilities/*"))?)
 }
 
 fn compile(out: &Path) -> Outcome<PathBuf> {
