@@ -172,3 +172,21 @@ impl Claim {
         self.is_stopped || desktop.is_some() && self.desktop.as_deref() == desktop
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use endcap_rules::model::Entry;
+
+    use super::*;
+
+    #[test]
+    fn an_unfinished_publish_of_format_1_still_tells_what_to_put_back() {
+        let stored = include_str!("../../../tests/fixtures/format-1/unfinished.json");
+        let claim: Claim = read(&Document(serde_json::from_str(stored).unwrap())).unwrap();
+        assert_eq!((claim.set.rules.len(), claim.owned.len(), claim.words().count()), (4, 6, 2));
+        assert!(claim.is_abandoned(Some("this desktop")) && !claim.is_abandoned(None));
+        let adopted = &claim.adopted[&Uid("mug-push".into())];
+        assert_eq!((adopted.rule.as_str(), adopted.native.pins[0].id.as_str()), ("summer-sandals", "1535"));
+        assert_eq!(claim.adopted_words[1].entry, Entry::StopWord { word: "with".into() });
+    }
+}
