@@ -1,4 +1,4 @@
-//! A server that gives one fixed answer, as slowly or as badly as a test wants. It shows nothing about Meilisearch.
+//! A server that gives one fixed answer, as late or as badly as a test wants. It shows nothing about Meilisearch.
 
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -11,16 +11,23 @@ use serde_json::{Value, json};
 pub struct Behaviour {
     pub status: u16,
     pub result: Value,
-    pub delay: Duration,
+    /// Searches are heard, but get no reply until this is false again.
+    pub holds_replies: bool,
     /// For a multi-search alone.
     pub breaks_multi_search: bool,
-    /// Each search's target, `Authorization` and body.
-    pub heard: Vec<(String, String, String)>,
+    pub heard: Vec<Heard>,
+}
+
+/// One request for a search. Those that the gateway sends side by side arrive in any order.
+#[derive(Clone, Debug)]
+pub struct Heard {
+    pub authorization: String,
+    pub body: String,
 }
 
 pub struct Faulty {
     pub url: String,
-    pub behaviour: Arc<Mutex<Behaviour>>,
+    behaviour: Arc<Mutex<Behaviour>>,
 }
 
 impl Faulty {
@@ -29,7 +36,7 @@ impl Faulty {
         let behaviour = Arc::new(Mutex::new(Behaviour {
             status: 200,
             result,
-            delay: Duration::ZERO,
+            holds_replies: false,
             breaks_multi_search: false,
             heard: Vec::new(),
         }));
@@ -45,17 +52,18 @@ impl Faulty {
             if !uri.path().ends_with("search") {
                 return with(404, json!({"code": "index_not_found", "message": "There is none."}));
             }
-            let Behaviour { status, result, delay, breaks_multi_search, .. } = {
+            let Behaviour { status, result, breaks_multi_search, .. } = {
                 let (mut behaviour, key) =
                     (shared.lock().unwrap(), headers.get("authorization").and_then(|key| key.to_str().ok()));
-                behaviour.heard.push((
-                    uri.to_string(),
-                    key.unwrap_or_default().into(),
-                    String::from_utf8_lossy(&body).into(),
-                ));
+                behaviour.heard.push(Heard {
+                    authorization: key.unwrap_or_default().into(),
+                    body: String::from_utf8_lossy(&body).into(),
+                });
                 behaviour.clone()
             };
-            tokio::time::sleep(delay).await;
+            while shared.lock().unwrap().holds_replies {
+                tokio::time::sleep(Duration::from_millis(10)).await;
+            }
             match serde_json::from_slice::<Value>(&body).unwrap_or_default()["queries"]
                 .as_array()
                 .filter(|_| status == 200)
@@ -75,7 +83,7 @@ impl Faulty {
         change(&mut self.behaviour.lock().unwrap());
     }
 
-    pub fn heard(&self) -> Vec<(String, String, String)> {
+    pub fn heard(&self) -> Vec<Heard> {
         self.behaviour.lock().unwrap().heard.clone()
     }
 }

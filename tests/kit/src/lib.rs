@@ -10,7 +10,10 @@ pub mod replay;
 pub mod server;
 pub mod suite;
 
+use std::net::TcpListener;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
@@ -39,12 +42,17 @@ pub async fn node(script: &str, arguments: &[&str]) -> Result<serde_json::Value>
     Ok(serde_json::from_slice(&output.stdout)?)
 }
 
-/// A loopback port that was free a moment ago.
+/// A free loopback port that no other test here gets, even while its server is stopped.
 pub fn free_port() -> u16 {
-    std::net::TcpListener::bind("127.0.0.1:0")
-        .and_then(|listener| listener.local_addr())
+    /// Below those that the system gives to connections and to servers that ask for any port.
+    const PORTS: Range<u16> = 10_000..32_000;
+    static TRIED: AtomicUsize = AtomicUsize::new(0);
+    // Test programs that run side by side begin far apart.
+    let first = std::process::id() as usize % 22 * 1000;
+    (0..PORTS.len())
+        .map(|_| PORTS.start + ((first + TRIED.fetch_add(1, Ordering::Relaxed)) % PORTS.len()) as u16)
+        .find(|port| TcpListener::bind(("127.0.0.1", *port)).is_ok())
         .expect("a free port")
-        .port()
 }
 
 /// A child process that ends with the test.

@@ -1,10 +1,11 @@
-use std::time::Duration;
+use std::collections::BTreeSet;
+use std::net::TcpStream;
 
 use anyhow::{Result, ensure};
 use endcap_testkit::server::{MASTER_KEY, hit_ids};
 use endcap_testkit::suite::Suite;
 use endcap_testkit::{eventually, register};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::bench;
 use crate::support::{Gateway, pin, rule};
@@ -15,7 +16,9 @@ pub fn register(suite: &mut Suite) {
     register!(suite;
         only_search_routes_reach_the_server_and_only_with_the_callers_key,
         what_is_too_large_is_refused_before_the_server_is_asked,
-        unknown_fields_errors_and_retry_after_pass_through,
+        unknown_fields_pass_through_both_ways,
+        an_error_and_its_retry_after_pass_through,
+        a_silent_server_is_a_timeout,
         when_rules_cannot_be_applied_the_plain_results_come,
         sigterm_lets_a_search_finish,
         a_bad_setup_is_refused_with_its_cause,
@@ -64,7 +67,7 @@ async fn only_search_routes_reach_the_server_and_only_with_the_callers_key() -> 
 
     gateway.search("shopper", &json!({"q": "pinned"})).await?;
     gateway.send("GET", &format!("{SEARCH}?q=pinned"), &[], "").await?;
-    let keys: std::collections::BTreeSet<_> = upstream.heard().into_iter().map(|heard| heard.1).collect();
+    let keys: BTreeSet<_> = upstream.heard().into_iter().map(|heard| heard.authorization).collect();
     assert_eq!(keys, ["".into(), "Bearer shopper".into()].into());
     Ok(())
 }
@@ -101,15 +104,16 @@ async fn what_is_too_large_is_refused_before_the_server_is_asked() -> Result<()>
     ] {
         let answer =
             gateway.send("POST", SEARCH, &[("content-type", "application/json")], odd.to_owned()).await?;
-        assert_eq!((answer.status, upstream.heard().pop().unwrap().2.as_str()), (200, odd));
+        assert_eq!((answer.status, upstream.heard().pop().unwrap().body.as_str()), (200, odd));
     }
     Ok(())
 }
 
-async fn unknown_fields_errors_and_retry_after_pass_through() -> Result<()> {
+async fn unknown_fields_pass_through_both_ways() -> Result<()> {
     let (upstream, cli) = bench(json!([])).await?;
-    let gateway = Gateway::on_file(&cli, None, &["--timeout", "1"]).await?;
-    let body = json!({"queries": [{"indexUid": "shop", "q": "pinned", "novelty": 1}, {"indexUid": "shop"}], "outerNovelty": 2});
+    let gateway = Gateway::on_file(&cli, None, &[]).await?;
+    let queries = json!([{"indexUid": "shop", "q": "pinned", "novelty": 1}, {"indexUid": "shop", "q": "other", "novelty": 2}]);
+    let body = json!({"queries": queries, "outerNovelty": 3});
     let reply = gateway.ask("", "/multi-search", &body).await?;
     let [touched, plain] = [0, 1].map(|n| &reply["results"][n]);
     assert_eq!(
@@ -120,16 +124,25 @@ async fn unknown_fields_errors_and_retry_after_pass_through() -> Result<()> {
         (&touched["fromTheFuture"], &reply["alsoNew"], plain.get("_endcap")),
         (&json!([1]), &json!(true), None)
     );
-    let heard = upstream.heard();
-    ensure!(
-        heard.iter().all(|(.., body)| body.contains("outerNovelty"))
-            && heard.last().unwrap().2.contains("\"novelty\"")
-    );
 
+    let mut sent = BTreeSet::new();
+    for heard in upstream.heard() {
+        let body: Value = serde_json::from_str(&heard.body)?;
+        sent.extend(body["queries"].as_array().into_iter().flatten().map(|query| {
+            (query["q"].as_str().map(str::to_owned), query["novelty"].as_u64(), body["outerNovelty"].as_u64())
+        }));
+    }
+    // The pin is looked up without the shopper's words.
+    let expected = [(None, 1), (Some("pinned"), 1), (Some("other"), 2)];
+    assert_eq!(sent, expected.map(|(q, novelty)| (q.map(str::to_owned), Some(novelty), Some(3))).into());
+    Ok(())
+}
+
+async fn an_error_and_its_retry_after_pass_through() -> Result<()> {
+    let (upstream, cli) = bench(json!([])).await?;
+    let gateway = Gateway::on_file(&cli, None, &[]).await?;
     let overload = json!({"code": "too_many_search_requests"});
-    upstream.set(|behaviour| {
-        (behaviour.status, behaviour.result, behaviour.heard) = (503, overload.clone(), Vec::new())
-    });
+    upstream.set(|behaviour| (behaviour.status, behaviour.result) = (503, overload.clone()));
     for q in ["pinned", "other"] {
         let answer = gateway.post("", SEARCH, &json!({"q": q})).await?;
         assert_eq!(
@@ -138,8 +151,13 @@ async fn unknown_fields_errors_and_retry_after_pass_through() -> Result<()> {
         );
     }
     assert_eq!(upstream.heard().len(), 2);
+    Ok(())
+}
 
-    upstream.set(|behaviour| behaviour.delay = Duration::from_secs(60));
+async fn a_silent_server_is_a_timeout() -> Result<()> {
+    let (upstream, cli) = bench(json!([])).await?;
+    let gateway = Gateway::on_file(&cli, None, &["--timeout", "1"]).await?;
+    upstream.set(|behaviour| behaviour.holds_replies = true);
     assert_eq!(gateway.post("", SEARCH, &json!({"q": "pinned"})).await?.body["code"], "meilisearch_timeout");
     Ok(())
 }
@@ -158,18 +176,28 @@ async fn when_rules_cannot_be_applied_the_plain_results_come() -> Result<()> {
 
 async fn sigterm_lets_a_search_finish() -> Result<()> {
     let (upstream, cli) = bench(json!([])).await?;
-    let (gateway, body) = (Gateway::on_file(&cli, None, &[]).await?, json!({"q": "slow"}));
-    upstream.set(|behaviour| behaviour.delay = Duration::from_secs(2));
+    let (gateway, body) = (Gateway::on_file(&cli, None, &["--timeout", "60"]).await?, json!({"q": "slow"}));
+    upstream.set(|behaviour| behaviour.holds_replies = true);
     let stop = async {
         eventually(
             async || if upstream.heard().is_empty() { anyhow::bail!("not yet asked") } else { Ok(()) },
         )
         .await?;
-        gateway.terminate()
+        gateway.terminate()?;
+        eventually(async || {
+            ensure!(
+                TcpStream::connect(gateway.url.trim_start_matches("http://")).is_err(),
+                "it still listens"
+            );
+            Ok(())
+        })
+        .await?;
+        upstream.set(|behaviour| behaviour.holds_replies = false);
+        Ok(())
     };
     let (reply, ()) = tokio::try_join!(gateway.search("", &body), stop)?;
     assert_eq!(reply["estimatedTotalHits"], 3);
-    ensure!(gateway.search("", &body).await.is_err() && gateway.ending()?.success());
+    ensure!(gateway.ending()?.success());
     Ok(())
 }
 

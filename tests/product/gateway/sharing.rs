@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
-use chrono::{TimeDelta, Utc};
+use anyhow::{Result, bail, ensure};
+use chrono::{DateTime, SubsecRound, TimeDelta, Utc};
 use endcap_testkit::redis::Redis;
 use endcap_testkit::register;
 use endcap_testkit::server::{MASTER_KEY, hit_ids, tenant_token};
@@ -65,24 +65,39 @@ async fn the_cache_is_by_credential_and_can_be_cleared() -> Result<()> {
 }
 
 async fn a_cached_reply_outlives_neither_a_window_nor_a_token() -> Result<()> {
-    let ((upstream, cli), body) = (bench(json!([])).await?, json!({}));
-    let (expiry, edge) = (Utc::now() + TimeDelta::seconds(5), Utc::now() + TimeDelta::seconds(8));
-    cli.set_rules(&json!([{"id": "r", "when": {"window": {"start": edge.format("%FT%T").to_string()}}, "actions": [pin("c", 1)]}]))?;
-    let gateway = Gateway::on_file(&cli, None, &["--cache-seconds", "600"]).await?;
-    let token = tenant_token("uid", "key", json!({"searchRules": ["*"], "exp": expiry.timestamp()}));
-    let until = async |time: chrono::DateTime<Utc>| {
+    /// Sleeping goes by another clock than the date does.
+    const GRACE: TimeDelta = TimeDelta::milliseconds(100);
+    let until = async |time: DateTime<Utc>| {
         tokio::time::sleep((time - Utc::now()).to_std().unwrap_or(Duration::ZERO)).await
     };
-    for key in ["k", &token, "k", &token] {
-        gateway.search(key, &body).await?;
+    // Each step must be over before its deadline. A machine that is too slow for that gets later ones.
+    for lead in [2, 8, 32].map(TimeDelta::seconds) {
+        let ((upstream, cli), body) = (bench(json!([])).await?, json!({}));
+        let expiry = Utc::now().round_subsecs(0) + lead;
+        let edge = expiry + lead;
+        cli.set_rules(&json!([{"id": "r", "when": {"window": {"start": edge.format("%FT%T").to_string()}}, "actions": [pin("c", 1)]}]))?;
+        let gateway = Gateway::on_file(&cli, None, &["--cache-seconds", "600"]).await?;
+        let token = tenant_token("uid", "key", json!({"searchRules": ["*"], "exp": expiry.timestamp()}));
+        for key in ["k", &token, "k", &token] {
+            gateway.search(key, &body).await?;
+        }
+        if Utc::now() >= expiry {
+            continue;
+        }
+        assert_eq!(upstream.heard().len(), 2);
+
+        until(expiry + GRACE).await;
+        gateway.search(&token, &body).await?;
+        if Utc::now() >= edge {
+            continue;
+        }
+        assert_eq!(upstream.heard().len(), 3, "an expired token was answered from the cache");
+
+        until(edge + GRACE).await;
+        assert_eq!(hit_ids(&gateway.search("k", &body).await?, "id").concat(), "cab");
+        return Ok(());
     }
-    assert_eq!(upstream.heard().len(), 2);
-    until(expiry).await;
-    gateway.search(&token, &body).await?;
-    ensure!(upstream.heard().len() > 2, "an expired token was answered from the cache");
-    until(edge).await;
-    assert_eq!(hit_ids(&gateway.search("k", &body).await?, "id").concat(), "cab");
-    Ok(())
+    bail!("the gateway took more than half a minute to start and answer")
 }
 
 async fn a_burst_is_allowed_and_then_the_rate_holds() -> Result<()> {
