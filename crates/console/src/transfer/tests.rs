@@ -180,6 +180,17 @@ fn a_hand_made_sheet_asks_about_its_dates_and_keeps_ids_as_text() {
 }
 
 #[test]
+fn an_id_loses_only_decimals_that_cannot_be_part_of_it() {
+    for (cell, id) in
+        [("728.0", "728"), ("728.00", "728"), ("1.000", "1.000"), ("7.5", "7.5"), ("1e5", "1e5")]
+    {
+        let set = read(format!("Phrases,Pins,Hide\na,{cell},{cell}\n")).set();
+        let hide = Selection { ids: vec![id.into()], ..Selection::default() };
+        assert_eq!(set.rules[0].actions, [Action::Pin(Pin::new(id.into(), 1)), Action::Hide(hide)]);
+    }
+}
+
+#[test]
 fn a_rule_that_ends_in_9999_can_be_saved() {
     let set = read(r#"[{"uid": "a", "conditions": {"time": {"end": "9999-12-31T23:59:59Z"}}, "actions": {"pin": [{"id": "1", "position": 0}]}}]"#).set();
     assert!(read(set.to_json().to_string()).set().rules[0].when.window.is_some());
@@ -192,7 +203,10 @@ fn an_error_names_the_line_or_the_field() {
         ("Phrases,Pins,Last day\na,1,31/02/2027\n", "Line 2, “Last day”"),
         ("Name,Phrases,Pins\nAll,,1\n", "Line 2, “Phrases” is blank"),
         ("Phrases,Pins\na,1.01633E+16\n", "rounded number"),
+        ("Phrases,Pins\na,1.0163292707229244e+16\n", "rounded number"),
+        ("Phrases,Bury\na,10163292707229244.0\n", "rounded number"),
         ("Phrases;Hide\na;1,234\n", "one id or several"),
+        ("Phrases;Pins\na;728,0\n", "one id or several"),
         ("Phrases,Pins\na,1,2\n", "Line 2 has more cells"),
         ("a,b\n1,2\n", "no format that Endcap knows"),
         (

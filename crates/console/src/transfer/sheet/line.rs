@@ -10,6 +10,7 @@ use endcap_rules::deliver::digest;
 use endcap_rules::model::{Action, Banner, Match, Pin, QueryCondition, Redirect, Rule, Selection, Window};
 use endcap_rules::wording::slug;
 
+use super::ids::{product_id, spoilt_id};
 use super::{Column, MATCHES, PLACES, STYLES, header_of};
 use crate::transfer::Options;
 
@@ -17,23 +18,6 @@ use crate::transfer::Options;
 pub(super) struct Line {
     pub number: u64,
     pub cells: HashMap<Column, String>,
-}
-
-/// What is wrong with ids that a spreadsheet has taken for a number.
-fn spoilt_id(cell: &str) -> Option<&'static str> {
-    let is_group = |text: &str, shortest| {
-        (shortest..=3).contains(&text.len()) && text.bytes().all(|b| b.is_ascii_digit())
-    };
-    if cell.split([',', ';', '|', ' ']).any(|id| id.contains("E+") && id.parse::<f64>().is_ok()) {
-        Some("has been turned into a rounded number. Format the column as text and enter the id again")
-    } else if cell
-        .split_once(',')
-        .is_some_and(|(first, rest)| is_group(first, 1) && rest.split(',').all(|group| is_group(group, 3)))
-    {
-        Some("could be one id or several. Remove its commas, or put a space after each")
-    } else {
-        None
-    }
 }
 
 /// A cell's items, each split at its "=" if it has one.
@@ -173,7 +157,7 @@ impl Line {
         }
         for (n, id) in ids.into_iter().enumerate() {
             let position = positions.get(n).copied().unwrap_or_else(|| rule.first_free_position());
-            rule.actions.push(Action::Pin(Pin::new(id.into(), position)));
+            rule.actions.push(Action::Pin(Pin::new(product_id(&id), position)));
         }
 
         let text = |column| self.get(column).to_owned();
@@ -207,7 +191,7 @@ impl Line {
                 Selection { weight: weight.filter(|_| column != Column::Hide), ..Selection::default() };
             for item in items(self.get(column)) {
                 match &item[..] {
-                    [id] => selection.ids.push(id.into()),
+                    [id] => selection.ids.push(product_id(id)),
                     [field, value] if selection.field.is_empty() => {
                         (selection.field, selection.value) = (field.clone(), value.clone())
                     }

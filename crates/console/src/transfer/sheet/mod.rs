@@ -1,5 +1,6 @@
 //! Rules as a spreadsheet. A row is a rule, and further rows with the same id add to it.
 
+mod ids;
 mod line;
 mod read;
 mod write;
