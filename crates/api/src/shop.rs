@@ -64,6 +64,7 @@ pub struct KeyCheck {
 #[serde(default, rename_all = "camelCase")]
 pub struct Look {
     pub title: String,
+    pub brand: String,
     pub picture: String,
     /// Goes before a picture's address that is only a path.
     pub picture_base: String,
@@ -82,8 +83,18 @@ impl Look {
 
 impl Default for Look {
     fn default() -> Self {
-        let (title, picture, picture_base, price, currency, stock) = Default::default();
-        Self { title, picture, picture_base, price, currency, stock, stock_inverted: false, page_size: 20 }
+        let (title, brand, picture, picture_base, price, currency, stock) = Default::default();
+        Self {
+            title,
+            brand,
+            picture,
+            picture_base,
+            price,
+            currency,
+            stock,
+            stock_inverted: false,
+            page_size: 20,
+        }
     }
 }
 
@@ -91,9 +102,17 @@ impl Default for Look {
 pub struct Card {
     pub id: ProductId,
     pub title: String,
+    pub brand: Option<String>,
     pub picture: Option<String>,
     pub price: Option<String>,
     pub sold_out: bool,
+}
+
+impl Card {
+    /// For a product of which only the id is known.
+    pub fn bare(id: ProductId) -> Self {
+        Self { title: format!("Product {id}"), id, ..Self::default() }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

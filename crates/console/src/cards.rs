@@ -14,7 +14,8 @@ pub(crate) fn card(id: ProductId, document: &Document, look: &Look) -> Card {
     let text =
         |field: &str| Some(field).filter(|field| !field.is_empty()).and_then(|field| document.text(field));
     Card {
-        title: text(&look.title).unwrap_or_else(|| format!("Product {id}")),
+        title: text(&look.title).unwrap_or_else(|| Card::bare(id.clone()).title),
+        brand: text(&look.brand).filter(|brand| !brand.trim().is_empty()),
         picture: text(&look.picture).and_then(|address| picture(address.trim(), &look.picture_base)),
         price: text(&look.price).map(|amount| price(&amount, &look.currency)),
         sold_out: text(&look.stock)
@@ -108,7 +109,24 @@ impl<'a> Specimens<'a> {
                 let others =
                     self.0.iter().filter(|(path, values)| *path != primary_key && values.iter().any(wordy));
                 others.map(|(path, _)| path.clone()).next()
-            });
+            })
+            .unwrap_or_default();
+        let brand = self
+            .best(
+                &[
+                    "brandname",
+                    "designername",
+                    "brand",
+                    "designer",
+                    "vendor",
+                    "manufacturer",
+                    "marque",
+                    "marke",
+                    "marca",
+                ],
+                is_wording,
+            )
+            .filter(|brand| !self.mostly_repeats(&title, brand));
         let picture = self
             .best(&["image", "thumbnail", "picture", "photo", "img", "poster", "media"], |value| {
                 value.as_str().is_some_and(|text| is_address(text) || is_picture_file(text))
@@ -120,7 +138,8 @@ impl<'a> Specimens<'a> {
         let currency =
             self.best(&["currency"], Value::is_string).and_then(|path| self.0[&path][0].as_str().map(symbol));
         Look {
-            title: title.unwrap_or_default(),
+            title,
+            brand: brand.unwrap_or_default(),
             picture: picture.unwrap_or_default(),
             price: self
                 .best(&["price", "prix", "preis", "precio", "amount", "cost"], is_amount)
@@ -132,6 +151,16 @@ impl<'a> Specimens<'a> {
             stock,
             ..Look::default()
         }
+    }
+
+    /// Whether most texts of `field` already contain one of `other`'s.
+    fn mostly_repeats(&self, field: &str, other: &str) -> bool {
+        let texts = |path: &str| -> Vec<_> {
+            let values = self.0.get(path).into_iter().flatten();
+            values.filter_map(|value| value.as_str()).map(squeezed).filter(|text| !text.is_empty()).collect()
+        };
+        let (texts, parts) = (texts(field), texts(other));
+        texts.iter().filter(|text| parts.iter().any(|part| text.contains(part))).count() * 2 > texts.len()
     }
 
     /// Of the fields whose values mostly fit, the one whose name adds least to one of the hints.
@@ -191,6 +220,7 @@ mod tests {
             Card {
                 id: "7".into(),
                 title: "Trail Boot".into(),
+                brand: Some("Alder".into()),
                 picture,
                 price: Some("£12.50".into()),
                 sold_out: true
@@ -208,11 +238,22 @@ mod tests {
             [Card {
                 id: "1".into(),
                 title: "Polo Shirt".into(),
+                brand: Some("ALDER".into()),
                 picture,
                 price: Some("850".into()),
                 sold_out: false
             }]
         );
+    }
+
+    #[test]
+    fn a_brand_that_the_titles_already_name_is_not_repeated() {
+        let phones = json!([
+            {"id": 1, "name": "ALDER - Phone 7", "brand": "Alder"},
+            {"id": 2, "name": "Cairn & Co Phone", "brand": "Cairn & Co."},
+            {"id": 3, "name": "Charger", "brand": "Dunlin"},
+        ]);
+        assert_eq!(drawn(phones, "id").iter().filter_map(|card| card.brand.as_deref()).next(), None);
     }
 
     #[test]

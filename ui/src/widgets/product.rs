@@ -22,6 +22,7 @@ pub fn Picture(address: Option<String>) -> impl IntoView {
 pub fn CardBody(card: Card) -> impl IntoView {
     view! {
         <Picture address=card.picture.clone() />
+        {card.brand.clone().map(|brand| view! { <span class="maker clip" title=brand.clone()>{brand.clone()}</span> })}
         <span class="title" title=format!("{} ({})", card.title, card.id)>{card.title.clone()}</span>
         <Price card />
     }
@@ -34,13 +35,14 @@ pub fn ProductRow(card: Card) -> impl IntoView {
             <Picture address=card.picture.clone() />
             <span class="grow">
                 <span class="title clip" title=format!("{} ({})", card.title, card.id)>{card.title.clone()}</span>
-                <Price card />
+                <Price brand=card.brand.clone() card />
             </span>
         </span>
     }
 }
 
 #[component]
-fn Price(card: Card) -> impl IntoView {
-    view! { <span class="price">{card.price} {card.sold_out.then(|| view! { <span class="sold-out">"Out of stock"</span> })}</span> }
+fn Price(card: Card, #[prop(optional_no_strip)] brand: Option<String>) -> impl IntoView {
+    let brand = brand.map(|brand| view! { <span class="clip">{brand}</span> });
+    view! { <span class="price">{brand} {card.price} {card.sold_out.then(|| view! { <span class="sold-out">"Out of stock"</span> })}</span> }
 }

@@ -127,6 +127,7 @@ impl Question {
         let fields = [
             key,
             &look.title,
+            &look.brand,
             &look.picture,
             &look.price,
             &look.stock,

@@ -46,11 +46,7 @@ pub(super) fn AdForm(old: Option<Ad>, on_close: impl Fn() + Copy + Send + 'stati
     let (catalogue, zone) = (desk.catalogue.get_untracked(), desk.locale.get_untracked().zone);
     let currency = StoredValue::new(catalogue.look.currency);
     let card = RwSignal::new(old.as_ref().map(|ad| {
-        untrack(|| desk.card(&ad.index, &ad.product_id)).unwrap_or(Card {
-            id: ad.product_id.clone(),
-            title: format!("Product {}", ad.product_id),
-            ..Card::default()
-        })
+        untrack(|| desk.card(&ad.index, &ad.product_id)).unwrap_or_else(|| Card::bare(ad.product_id.clone()))
     }));
     let amount = move |amount: Option<u64>| {
         RwSignal::new(

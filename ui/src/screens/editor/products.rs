@@ -12,13 +12,7 @@ use crate::screens::results::{Finder, Layout};
 use crate::widgets::{Choice, Dialog, Field, Glyph, IconButton, Notice, ProductRow, Tick, Tone, options};
 
 fn product(form: Form, id: ProductId) -> Memo<Card> {
-    form.part(move |rule| {
-        form.desk.card(&rule.index, &id).unwrap_or_else(|| Card {
-            id: id.clone(),
-            title: format!("Product {id}"),
-            ..Card::default()
-        })
-    })
+    form.part(move |rule| form.desk.card(&rule.index, &id).unwrap_or_else(|| Card::bare(id.clone())))
 }
 
 #[component]

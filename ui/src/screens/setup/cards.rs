@@ -59,6 +59,7 @@ pub(super) fn Cards() -> impl IntoView {
             <p class="soft">"Endcap guessed these from your products. Correct them if the cards look wrong."</p>
             <div class="fields">
                 {field("Title", |look| &mut look.title)}
+                {field("Brand", |look| &mut look.brand)}
                 {field("Picture", |look| &mut look.picture)}
                 {text("Pictures are at", "Only needed where a picture's address does not start with https://.", |look| &mut look.picture_base)}
                 {field("Price", |look| &mut look.price)}
