@@ -10,10 +10,8 @@ pub mod replay;
 pub mod server;
 pub mod suite;
 
-use std::net::TcpListener;
-use std::ops::Range;
+use std::net::{TcpListener, UdpSocket};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
@@ -42,17 +40,17 @@ pub async fn node(script: &str, arguments: &[&str]) -> Result<serde_json::Value>
     Ok(serde_json::from_slice(&output.stdout)?)
 }
 
-/// A free loopback port that no other test here gets, even while its server is stopped.
+/// A free loopback port that no other test gets, even while its server is stopped.
 pub fn free_port() -> u16 {
-    /// Below those that the system gives to connections and to servers that ask for any port.
-    const PORTS: Range<u16> = 10_000..32_000;
-    static TRIED: AtomicUsize = AtomicUsize::new(0);
-    // Test programs that run side by side begin far apart.
-    let first = std::process::id() as usize % 22 * 1000;
-    (0..PORTS.len())
-        .map(|_| PORTS.start + ((first + TRIED.fetch_add(1, Ordering::Relaxed)) % PORTS.len()) as u16)
-        .find(|port| TcpListener::bind(("127.0.0.1", *port)).is_ok())
-        .expect("a free port")
+    let claim = |port: &u16| {
+        // The UDP port of the same number is held until the program ends, which tells all others that this one is taken.
+        let token = UdpSocket::bind(("127.0.0.1", *port));
+        token
+            .and_then(|token| TcpListener::bind(("127.0.0.1", *port)).map(|_| std::mem::forget(token)))
+            .is_ok()
+    };
+    // Below those that the system gives to connections, and to servers that ask for any port.
+    (20_000..32_000).find(claim).expect("a free port")
 }
 
 /// A child process that ends with the test.

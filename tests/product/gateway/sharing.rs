@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use chrono::{DateTime, SubsecRound, TimeDelta, Utc};
+use endcap_testkit::faulty::Faulty;
 use endcap_testkit::redis::Redis;
 use endcap_testkit::register;
 use endcap_testkit::server::{MASTER_KEY, hit_ids, tenant_token};
@@ -11,7 +12,7 @@ use endcap_testkit::suite::Suite;
 use serde_json::{Value, json};
 
 use super::bench;
-use crate::support::{Cli, Gateway, pin};
+use crate::support::{Gateway, pin};
 
 pub fn register(suite: &mut Suite) {
     register!(suite;
@@ -23,19 +24,40 @@ pub fn register(suite: &mut Suite) {
 }
 
 /// With Redis, two instances. Without, one that stands for both.
-async fn instances(cli: &Cli, redis: Option<&Redis>, more: &[&str]) -> Result<Vec<Gateway>> {
-    let mut all = vec![Gateway::on_file(cli, redis.map(Redis::url), more).await?];
-    if let Some(redis) = redis {
-        all.push(Gateway::on_file(cli, Some(redis.url()), more).await?);
+struct Fleet {
+    upstream: Faulty,
+    redis: Option<Redis>,
+    all: Vec<Gateway>,
+}
+
+/// A gateway that has waited too long for Redis goes on alone, as it should. A failure after that shows
+/// only that the machine stalled, so the check starts again.
+async fn on_a_fleet(
+    has_redis: bool,
+    ads: Value,
+    more: &[&str],
+    check: impl AsyncFn(&mut Fleet) -> Result<()>,
+) -> Result<()> {
+    for _ in 0..3 {
+        let (upstream, cli) = bench(ads.clone()).await?;
+        let redis = if has_redis { Some(Redis::start().await?) } else { None };
+        let mut fleet = Fleet { upstream, redis, all: Vec::new() };
+        for _ in 0..=usize::from(has_redis) {
+            fleet.all.push(Gateway::on_file(&cli, fleet.redis.as_ref().map(Redis::url), more).await?);
+        }
+        let Err(failure) = check(&mut fleet).await else { return Ok(()) };
+        let logs = fleet.all.iter().map(Gateway::log).collect::<Result<String>>()?;
+        ensure!(
+            logs.lines().any(|line| line.starts_with("Using Redis") && line.ends_with("in time")),
+            "{more:?}: {failure:#}\n{logs}"
+        );
+        eprintln!("Redis answered too late, so this is checked again: {failure:#}");
     }
-    Ok(all)
+    bail!("Redis answered too late three times")
 }
 
 async fn the_cache_is_by_credential_and_can_be_cleared() -> Result<()> {
-    for redis in [None, Some(Redis::start().await?)] {
-        let (upstream, cli) = bench(json!([])).await?;
-        let all =
-            instances(&cli, redis.as_ref(), &["--cache-seconds", "600", "--cache-bytes", "5000"]).await?;
+    let check = async |Fleet { upstream, all, .. }: &mut Fleet| {
         let (one, other) = (&all[0], &all[all.len() - 1]);
         let is_asked = async |gateway: &Gateway, key: &str, q: &str| {
             let before = upstream.heard().len();
@@ -55,6 +77,10 @@ async fn the_cache_is_by_credential_and_can_be_cleared() -> Result<()> {
             kept += usize::from(!is_asked(one, "k", &n.to_string()).await?);
         }
         ensure!((1..100).contains(&kept), "{kept} of 300 replies fitted in 5000 bytes");
+        Ok(())
+    };
+    for has_redis in [false, true] {
+        on_a_fleet(has_redis, json!([]), &["--cache-seconds", "600", "--cache-bytes", "5000"], check).await?;
     }
     let (upstream, cli) = bench(json!([])).await?;
     let (uncached, body) = (Gateway::on_file(&cli, None, &[]).await?, json!({}));
@@ -101,7 +127,6 @@ async fn a_cached_reply_outlives_neither_a_window_nor_a_token() -> Result<()> {
 }
 
 async fn a_burst_is_allowed_and_then_the_rate_holds() -> Result<()> {
-    let (_upstream, cli) = bench(json!([])).await?;
     // Whether another key, and then another forwarded address, is still let in.
     for (limit, spared) in [
         (&["--rate-per-key", "1"][..], [true, false]),
@@ -109,8 +134,7 @@ async fn a_burst_is_allowed_and_then_the_rate_holds() -> Result<()> {
         (&["--rate-per-address", "1"], [false, false]),
         (&["--rate-global", "1"], [false, false]),
     ] {
-        for redis in [None, Some(Redis::start().await?)] {
-            let all = instances(&cli, redis.as_ref(), limit).await?;
+        let check = async |Fleet { all, .. }: &mut Fleet| {
             let ask = async |n: usize, key, address| {
                 all[n % all.len()]
                     .send(
@@ -130,9 +154,9 @@ async fn a_burst_is_allowed_and_then_the_rate_holds() -> Result<()> {
             };
             ensure!(
                 (30..=31 + (Utc::now() - began).num_seconds() as usize).contains(&admitted),
-                "{limit:?}: {admitted}"
+                "{admitted} were let in"
             );
-            assert_eq!((refusal.status, refusal.headers["retry-after"].to_str()?), (429, "1"));
+            ensure!(refusal.status == 429 && refusal.headers["retry-after"] == "1", "{refusal:?}");
             // Three in a row, since one may come just as the rate allows another.
             let mut outcomes = Vec::new();
             for (key, address) in [("Bearer b", "203.0.113.1"), ("Bearer a", "203.0.113.2")] {
@@ -140,11 +164,12 @@ async fn a_burst_is_allowed_and_then_the_rate_holds() -> Result<()> {
                     tokio::try_join!(ask(0, key, address), ask(1, key, address), ask(2, key, address))?;
                 outcomes.push([three.0, three.1, three.2].iter().all(|answer| answer.status == 200));
             }
-            assert_eq!(
-                (&outcomes[..], all[0].get("", "/health").await?.status),
-                (&spared[..], 200),
-                "{limit:?}"
-            );
+            ensure!(outcomes == spared, "spared: {outcomes:?}");
+            ensure!(all[0].get("", "/health").await?.status == 200);
+            Ok(())
+        };
+        for has_redis in [false, true] {
+            on_a_fleet(has_redis, json!([]), limit, check).await?;
         }
     }
     Ok(())
@@ -152,8 +177,11 @@ async fn a_burst_is_allowed_and_then_the_rate_holds() -> Result<()> {
 
 async fn a_code_is_charged_once_across_instances_and_restarts_of_redis() -> Result<()> {
     let ads = json!([{"id": "top", "productId": "c", "maxBid": 50, "budget": 70}, {"id": "next", "productId": "b", "maxBid": 30}]);
-    let ((_upstream, cli), mut redis) = (bench(ads).await?, Redis::start().await?);
-    let all = instances(&cli, Some(&redis), &["--cache-seconds", "600"]).await?;
+    on_a_fleet(true, ads, &["--cache-seconds", "600"], charges_once).await
+}
+
+async fn charges_once(Fleet { redis, all, .. }: &mut Fleet) -> Result<()> {
+    let (redis, all) = (redis.as_mut().context("no Redis")?, &*all);
     let first =
         async |n: usize| anyhow::Ok(all[n].search("", &json!({})).await?["hits"][0]["_endcap"].take());
     let click = async |n: usize, mark: &Value| {
@@ -168,18 +196,16 @@ async fn a_code_is_charged_once_across_instances_and_restarts_of_redis() -> Resu
     };
     let shown = first(0).await?;
     let replays = futures_util::future::try_join_all((0..20).map(|n| click(n % 2, &shown))).await?;
-    assert_eq!(
-        (&shown["ad"], replays.iter().filter(|(_, is_counted)| *is_counted).count()),
-        (&json!("top"), 1)
-    );
+    let counted = replays.iter().filter(|(_, is_counted)| *is_counted).count();
+    ensure!(shown["ad"] == "top" && counted == 1, "{shown} was counted {counted} times");
 
     let unused = first(1).await?;
     redis.kill();
-    assert_eq!(click(1, &unused).await?, (503, false));
+    ensure!(click(1, &unused).await? == (503, false));
     all[0].reports("redisIsUp", false).await?;
-    assert_eq!(first(0).await?, Value::Null);
+    ensure!(first(0).await?.is_null(), "an ad ran without Redis");
     redis.revive().await?;
-    for gateway in &all {
+    for gateway in all {
         gateway.reports("redisIsUp", true).await?;
     }
     ensure!(

@@ -4,6 +4,7 @@ use anyhow::{Context, Result, ensure};
 use endcap_testkit::{Process, eventually};
 use reqwest::header::HeaderMap;
 use serde_json::Value;
+use tempfile::NamedTempFile;
 
 use super::Cli;
 
@@ -12,6 +13,7 @@ pub struct Gateway {
     pub url: String,
     process: Process,
     http: reqwest::Client,
+    log: NamedTempFile,
 }
 
 #[derive(Debug)]
@@ -24,7 +26,7 @@ pub struct Answer {
 
 impl Gateway {
     pub async fn start(cli: &Cli, redis: Option<String>, more: &[&str]) -> Result<Self> {
-        let log = tempfile::NamedTempFile::new_in(&cli.folder)?;
+        let log = NamedTempFile::new_in(&cli.folder)?;
         let mut command =
             cli.command(&[&["gateway", "--url", &cli.url, "--listen", "0", "--every", "1"], more].concat());
         let process = Process(
@@ -40,8 +42,9 @@ impl Gateway {
                 .split_inclusive('\n')
                 .find_map(|line| line.strip_prefix("Listening on ")?.strip_suffix('\n'));
             Ok(line.with_context(|| said.clone())?.to_owned())
-        });
-        Ok(Self { url: url.await?, process, http: reqwest::Client::builder().no_proxy().build()? })
+        })
+        .await?;
+        Ok(Self { url, process, http: reqwest::Client::builder().no_proxy().build()?, log })
     }
 
     /// Serves the command line's rule file.
@@ -111,6 +114,10 @@ impl Gateway {
             Ok(())
         })
         .await
+    }
+
+    pub fn log(&self) -> Result<String> {
+        Ok(std::fs::read_to_string(&self.log)?)
     }
 
     pub fn process_id(&self) -> u32 {
