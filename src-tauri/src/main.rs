@@ -3,8 +3,6 @@
 #![cfg_attr(not(debug_assertions), windows_subsystem = "windows")]
 
 mod dialogs;
-#[cfg(target_os = "linux")]
-mod drawing;
 mod keychain;
 mod menu;
 
@@ -52,8 +50,6 @@ fn main() -> ExitCode {
         .menu(menu::build)
         .on_menu_event(menu::forward)
         .setup(move |app| {
-            #[cfg(target_os = "linux")]
-            drawing::suit_the_machine(app);
             let (keychain, dialogs) =
                 (Arc::new(keychain::System), Arc::new(dialogs::Native(app.handle().clone())));
             app.manage(

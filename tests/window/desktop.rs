@@ -49,8 +49,17 @@ impl Desktop {
             folder,
         };
 
-        let display =
-            desktop.announcing(&["Xvfb", "-displayfd", "1", "-screen", "0", "1500x1000x24", "-noreset"])?;
+        let display = desktop.announcing(&[
+            "Xvfb",
+            "-displayfd",
+            "1",
+            "-screen",
+            "0",
+            "1500x1000x24",
+            "-noreset",
+            "-fbdir",
+            ".",
+        ])?;
         desktop.environment.push(("DISPLAY", format!(":{display}")));
         // With no service folders the bus starts nothing by itself, so a desktop without a keychain stays without.
         let policy = r#"<policy context="default"><allow send_destination="*"/><allow receive_sender="*"/><allow own="*"/></policy>"#;
@@ -81,6 +90,16 @@ impl Desktop {
 
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
         self.folder.path().join(name)
+    }
+
+    /// Starts the program as a user does, with no WebDriver.
+    pub fn launch(&mut self, arguments: &[&str]) -> Result<()> {
+        self.environment.retain(|(name, _)| *name != "TAURI_WEBVIEW_AUTOMATION");
+        self.spawn(&[&[env!("CARGO_BIN_EXE_endcap")], arguments].concat()).map(drop)
+    }
+
+    pub fn pixels(&self) -> Result<Vec<u8>> {
+        Ok(std::fs::read(self.path("Xvfb_screen0"))?)
     }
 
     /// Works the pointer and keyboard from outside the page, as native dialogs and menus need.

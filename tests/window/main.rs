@@ -8,6 +8,7 @@ mod main_job;
 mod searches;
 mod team;
 mod tour;
+mod undriven;
 mod window;
 
 use endcap_testkit::suite::Suite;
@@ -24,6 +25,7 @@ fn main() -> std::process::ExitCode {
             searches::register(&mut suite);
             team::register(&mut suite);
             tour::register(&mut suite);
+            undriven::register(&mut suite);
         }
     }
     suite.run(1)
