@@ -4,6 +4,7 @@
 pub mod cells;
 pub mod database;
 mod input;
+mod lines;
 mod progress;
 mod rows;
 mod workbook;

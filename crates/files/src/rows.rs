@@ -1,16 +1,14 @@
 //! A table's rows, whether it is text or a workbook.
 
 use std::borrow::Cow;
-use std::cell::Cell;
 use std::collections::HashMap;
-use std::io::{self, Read};
 use std::ops::ControlFlow;
 
 use endcap_api::{Error, Result};
 
+use crate::lines::Lines;
 use crate::{Input, decode, workbook};
 
-const LONGEST_ROW: usize = 1 << 20;
 /// A header is looked for among this many rows.
 const FIRST_ROWS: usize = 200;
 
@@ -129,17 +127,19 @@ fn each_row(input: &Input, layout: &Layout, visit: &mut Visitor) -> Result<()> {
             "A quotation mark on line {line} is never closed, so the rows after it cannot be told apart."
         ))
     };
-    let since_last_row = Cell::new(0);
-    let text = Bounded { inner: input.open()?, read: &since_last_row };
+    let text = Lines::new(input.open()?);
     let mut reader =
         csv::ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text);
     let mut record = csv::ByteRecord::new();
     loop {
-        let line = reader.position().line();
-        match reader.read_byte_record(&mut record).map_err(csv::Error::into_kind) {
-            Ok(true) => since_last_row.set(0),
+        let after_last_row = reader.position().byte();
+        let outcome = reader.read_byte_record(&mut record).map_err(csv::Error::into_kind);
+        let is_too_long = reader.get_ref().is_row_too_long();
+        let line = reader.get_mut().take_row(after_last_row);
+        match outcome {
+            Ok(true) => {}
             Ok(false) => return Ok(()),
-            Err(_) if since_last_row.get() > LONGEST_ROW => {
+            Err(_) if is_too_long => {
                 return Err(Error::bad_input(format!(
                     "Line {line} is longer than 1 MB, or has a quotation mark that is never closed."
                 )));
@@ -148,12 +148,12 @@ fn each_row(input: &Input, layout: &Layout, visit: &mut Visitor) -> Result<()> {
             Err(other) => return Err(Error::bad_input(format!("Line {line} could not be read: {other:?}."))),
         }
         // A cell may hold a line break, but not whole rows.
-        let swallowed = |cell: &[u8]| {
-            cell.contains(&b'\n')
-                && (cell.contains(&separator) && cell.ends_with(b"\n")
-                    || cell.iter().filter(|b| **b == b'\n').count() > 20)
+        let swallowed = |cell: &[u8], end: u8| {
+            cell.contains(&end)
+                && (cell.contains(&separator) && cell.ends_with(&[end])
+                    || cell.iter().filter(|b| **b == end).count() > 20)
         };
-        if record.iter().any(swallowed) {
+        if record.iter().any(|cell| swallowed(cell, b'\n') || swallowed(cell, b'\r')) {
             return Err(unclosed(line));
         }
         if visit(tidy(line, record.iter().map(decode).collect()))?.is_break() {
@@ -162,16 +162,30 @@ fn each_row(input: &Input, layout: &Layout, visit: &mut Visitor) -> Result<()> {
     }
 }
 
-/// Stops a row without an end from filling the memory.
-struct Bounded<'a, R> {
-    inner: R,
-    read: &'a Cell<usize>,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-impl<R: Read> Read for Bounded<'_, R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let size = self.inner.read(buffer)?;
-        self.read.set(self.read.get() + size);
-        if self.read.get() > LONGEST_ROW { Err(io::ErrorKind::InvalidData.into()) } else { Ok(size) }
+    fn lines_of(text: &str) -> Result<Vec<u64>> {
+        let mut lines = Vec::new();
+        each_row(&Input::bytes(text.as_bytes()), &Layout::Separated(b','), &mut |row| {
+            lines.push(row.line);
+            Ok(ControlFlow::Continue(()))
+        })?;
+        Ok(lines)
+    }
+
+    #[test]
+    fn a_row_has_the_line_that_an_editor_shows_whatever_ends_the_lines() {
+        for end in ["\n", "\r\n", "\r"] {
+            let ended = |text: &str| lines_of(&text.replace('\n', end));
+            assert_eq!(ended("\na,b\nc,d\n\n\n\"e\nf\",g\nh,i").unwrap(), [2, 3, 6, 8], "{end:?}");
+            // Some line ends fall across two reads.
+            assert!(ended(&"a,b\n".repeat(20_000)).unwrap().into_iter().eq(1..=20_000), "{end:?}");
+            let unclosed = ended("a,b\n\n\"c,d\ne,f\n").unwrap_err();
+            assert!(unclosed.message.contains("on line 3 is never closed"), "{end:?}: {unclosed}");
+            let endless = ended(&format!("a,b\n\n{}", "c".repeat(2 << 20))).unwrap_err();
+            assert!(endless.message.starts_with("Line 3 is longer"), "{end:?}: {endless}");
+        }
     }
 }
