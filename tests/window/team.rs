@@ -38,6 +38,13 @@ async fn a_sheet_is_published_and_rolled_back() -> Result<()> {
     tour.window.see_in("dialog", "Remove").await?;
     tour.window.click("Publish 1 change").await?;
     tour.window.see_in(".versions li:first-child", "Back to version 1").await?;
+    for (version, compared) in
+        [("Version 3", "version 2"), ("Version 2", "version 1"), ("Version 1", "no rules")]
+    {
+        tour.window.click(version).await?;
+        tour.window.see_in(".versions h2", version).await?;
+        tour.window.see_in(".versions option:checked", compared).await?;
+    }
     tour.end().await
 }
 

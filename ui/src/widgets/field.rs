@@ -45,7 +45,14 @@ pub fn Choice<T: Clone + PartialEq + Send + Sync + 'static>(
     let option = move |(n, (value, text)): (usize, (T, String))| {
         view! { <option value=n prop:selected=move || chosen.get() == value>{text}</option> }
     };
-    view! { <select aria-label=label on:change=choose>{move || options.get().into_iter().enumerate().map(option).collect_view()}</select> }
+    // Drawn in place of another list, its options join the old ones, and the browser drops their selection.
+    let node = NodeRef::<leptos::html::Select>::new();
+    Effect::new(move || {
+        let Some(select) = node.get() else { return };
+        let place = untrack(|| options.read().iter().position(|(value, _)| *value == chosen.get()));
+        place.into_iter().for_each(|n| select.set_selected_index(n as i32));
+    });
+    view! { <select node_ref=node aria-label=label on:change=choose>{move || options.get().into_iter().enumerate().map(option).collect_view()}</select> }
 }
 
 #[component]

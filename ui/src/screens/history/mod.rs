@@ -7,7 +7,7 @@ use leptos::prelude::*;
 use super::publish::StepRow;
 use crate::bridge::Loaded;
 use crate::desk::{Sheet, use_desk};
-use crate::widgets::{Choice, Empty, Failure, Glyph, Loading, Pill, Tone};
+use crate::widgets::{Choice, Empty, Failure, Glyph, Loading, Notice, Pill, Tone};
 
 const AT_A_TIME: usize = 50;
 
@@ -79,7 +79,11 @@ fn Version(number: u64, latest: u64) -> impl IntoView {
                 <Choice label="Compare with" options=others value=move || from.get() on_choose=move |other| from.set(other) />
                 <button hidden=number == latest on:click=go_back>"Go back to this version"</button>
             </div>
-            <p class="hint" hidden=move || number == latest || desk.draft.read().changes == 0>"Going back replaces your unpublished changes. Undo brings them back."</p>
+            <Show when=move || { number != latest && desk.draft.read().changes > 0 }>
+                <Notice tone=Tone::Warn>
+                    "Going back replaces the " {move || count(desk.draft.read().changes, "unpublished change")} " in your draft. Undo takes that back, until you close Endcap."
+                </Notice>
+            </Show>
             {move || steps.error.get().map(|error| view! { <Failure title="The versions could not be compared" error retry=move || steps.reload() /> })}
             <p class="soft" hidden=move || !steps.value.read().as_ref().is_some_and(Vec::is_empty)>"Both hold the same rules."</p>
             <ol class="steps">{move || steps.value.get().into_iter().flatten().map(|step| view! { <StepRow step /> }).collect_view()}</ol>
