@@ -1,12 +1,11 @@
 use anyhow::Result;
-use chrono::Utc;
 use endcap_api::{ConnectionId, Draft, ErrorCode, Status, calls};
-use endcap_rules::edit::{Edit, Gesture, Scene};
+use endcap_rules::edit::{Edit, Gesture};
 use endcap_rules::model::Rule;
 use endcap_testkit::register;
 use endcap_testkit::suite::Suite;
 
-use crate::support::{Desk, ids};
+use crate::support::{Desk, ids, scene};
 
 pub fn register(suite: &mut Suite) {
     register!(suite; the_sample_shop_opens_published_and_sound, every_edit_is_saved_and_can_be_undone, typing_is_one_step_to_undo,
@@ -19,8 +18,7 @@ fn rules(draft: &Draft) -> Vec<Rule> {
 }
 
 fn arranging(query: &str, gesture: Gesture) -> Edit {
-    let scene = Scene { query: query.into(), facets: Default::default(), at: Utc::now() };
-    Edit::Arrange { index: "products".into(), scene, rule: None, gesture }
+    Edit::Arrange { index: "products".into(), scene: scene(query), rule: None, gesture }
 }
 
 async fn the_sample_shop_opens_published_and_sound() -> Result<()> {

@@ -4,6 +4,7 @@ mod gateway;
 
 pub use cli::Cli;
 pub use desk::Desk;
+use endcap_rules::edit::Scene;
 pub use gateway::Gateway;
 use serde_json::{Value, json};
 
@@ -18,6 +19,12 @@ pub fn pin(id: &str, position: u32) -> Value {
 /// A rule without an index, for a search that has one of the phrases.
 pub fn rule(id: &str, kind: &str, phrases: &[&str], actions: Value) -> Value {
     json!({"id": id, "when": {"query": {"match": kind, "any": phrases}}, "actions": actions})
+}
+
+/// The results of a search, as they are now.
+pub fn scene(query: &str) -> Scene {
+    let now = chrono::Utc::now();
+    Scene { query: query.into(), facets: Default::default(), at: now, now, zone: Default::default() }
 }
 
 pub fn ids(page: &endcap_api::Page) -> Vec<String> {

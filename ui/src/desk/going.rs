@@ -80,6 +80,7 @@ impl Desk {
         let single = ticked.into_iter().filter(|(_, values)| values.len() == 1);
         let facets: Facets =
             single.filter_map(|(field, values)| Some((field, values.into_iter().next()?))).collect();
-        Scene { query, facets, at: at.unwrap_or_else(Utc::now) }
+        let now = Utc::now();
+        Scene { query, facets, at: at.unwrap_or(now), now, zone: self.locale.get_untracked().zone }
     }
 }

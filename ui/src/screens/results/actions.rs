@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use endcap_api::{Card, DraftRule, PinSource, Placed};
+use endcap_api::{Card, DraftRule, PinSource, Placed, Status};
 use endcap_rules::edit::{Edit, Gesture};
 use endcap_rules::model::{ProductId, RuleId};
-use endcap_rules::wording::{count, listing};
+use endcap_rules::wording::{count, listing, period};
 use leptos::prelude::*;
 
 use super::Preview;
@@ -91,7 +91,9 @@ impl Actions {
                 self.desk.edit_and_tell(
                     Edit::Unpin { rule: rule.clone(), product: hit.card.id.clone() },
                     move |rule| match rule {
-                        Some(_) => format!("Unpinned {title} in the rule “{label}”."),
+                        Some(saved) => {
+                            format!("Unpinned {title} in the rule “{label}”.{}", self.timing(&saved))
+                        }
                         None => {
                             format!("Unpinned {title}. The rule “{label}” did nothing else, so it is gone.")
                         }
@@ -151,17 +153,33 @@ impl Actions {
         let edit =
             Edit::Arrange { index: desk.catalogue.get_untracked().index, scene: desk.scene(), rule, gesture };
         desk.edit_and_tell(edit, move |touched| match touched {
-            Some(DraftRule { rule, .. }) if known.rules.iter().any(|old| old.rule.id == rule.id) => {
+            Some(saved) if known.rules.iter().any(|old| old.rule.id == saved.rule.id) => {
+                let rule = &saved.rule;
                 let is_elsewhere = rule.phrases().iter().any(|phrase| *phrase != typed.trim());
                 let phrases = rule.phrases().iter().map(|phrase| format!("“{phrase}”")).collect();
                 let reach = is_elsewhere
                     .then(|| format!(", for every search with {}", listing(phrases, "or", "phrases")));
-                format!("{done} in the rule “{}”{}.", rule.label(), reach.unwrap_or_default())
+                format!(
+                    "{done} in the rule “{}”{}.{}",
+                    rule.label(),
+                    reach.unwrap_or_default(),
+                    self.timing(&saved)
+                )
             }
-            Some(DraftRule { rule, .. }) => format!("{done} in a new rule, “{}”.", rule.label()),
+            Some(saved) => format!("{done} in a new rule, “{}”.{}", saved.rule.label(), self.timing(&saved)),
             None => format!("{done}."),
         });
         true
+    }
+
+    /// Dates tell two rules of one name apart, and a change made on another day may reach today's shoppers.
+    fn timing(self, saved: &DraftRule) -> String {
+        let is_other_day = self.desk.visit.with_untracked(|visit| visit.at.is_some());
+        match saved.rule.when.window {
+            _ if is_other_day && saved.status == Status::Running => " That rule also runs today.".into(),
+            Some(window) => format!(" It runs {}.", period(&window)),
+            None => String::new(),
+        }
     }
 
     /// The rule that pins the product here, else the one in the editor if it is about this search.
