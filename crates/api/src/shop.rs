@@ -65,6 +65,8 @@ pub struct KeyCheck {
 pub struct Look {
     pub title: String,
     pub brand: String,
+    /// What tells products of one title apart, such as the colour.
+    pub variant: String,
     pub picture: String,
     /// Goes before a picture's address that is only a path.
     pub picture_base: String,
@@ -83,10 +85,11 @@ impl Look {
 
 impl Default for Look {
     fn default() -> Self {
-        let (title, brand, picture, picture_base, price, currency, stock) = Default::default();
+        let (title, brand, variant, picture, picture_base, price, currency, stock) = Default::default();
         Self {
             title,
             brand,
+            variant,
             picture,
             picture_base,
             price,
@@ -103,6 +106,7 @@ pub struct Card {
     pub id: ProductId,
     pub title: String,
     pub brand: Option<String>,
+    pub variant: Option<String>,
     pub picture: Option<String>,
     pub price: Option<String>,
     pub sold_out: bool,

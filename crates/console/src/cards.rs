@@ -10,12 +10,30 @@ use serde_json::Value;
 /// How many documents the guesses rest on.
 pub(crate) const SPECIMENS: usize = 60;
 
+/// Those that [`card`] reads.
+pub(crate) fn fields(look: &Look) -> [&str; 6] {
+    let Look {
+        title,
+        brand,
+        variant,
+        picture,
+        price,
+        stock,
+        picture_base: _,
+        currency: _,
+        stock_inverted: _,
+        page_size: _,
+    } = look;
+    [title, brand, variant, picture, price, stock]
+}
+
 pub(crate) fn card(id: ProductId, document: &Document, look: &Look) -> Card {
     let text =
         |field: &str| Some(field).filter(|field| !field.is_empty()).and_then(|field| document.text(field));
     Card {
         title: text(&look.title).unwrap_or_else(|| Card::bare(id.clone()).title),
         brand: text(&look.brand).filter(|brand| !brand.trim().is_empty()),
+        variant: text(&look.variant).filter(|variant| !variant.trim().is_empty()),
         picture: text(&look.picture).and_then(|address| picture(address.trim(), &look.picture_base)),
         price: text(&look.price).map(|amount| price(&amount, &look.currency)),
         sold_out: text(&look.stock)
@@ -127,6 +145,9 @@ impl<'a> Specimens<'a> {
                 is_wording,
             )
             .filter(|brand| !self.mostly_repeats(&title, brand));
+        let variant = self
+            .best(&["colour", "color", "couleur", "farbe", "variant"], is_wording)
+            .filter(|variant| !self.mostly_repeats(&title, variant));
         let picture = self
             .best(&["image", "thumbnail", "picture", "photo", "img", "poster", "media"], |value| {
                 value.as_str().is_some_and(|text| is_address(text) || is_picture_file(text))
@@ -140,6 +161,7 @@ impl<'a> Specimens<'a> {
         Look {
             title,
             brand: brand.unwrap_or_default(),
+            variant: variant.unwrap_or_default(),
             picture: picture.unwrap_or_default(),
             price: self
                 .best(&["price", "prix", "preis", "precio", "amount", "cost"], is_amount)
@@ -221,6 +243,7 @@ mod tests {
                 id: "7".into(),
                 title: "Trail Boot".into(),
                 brand: Some("Alder".into()),
+                variant: None,
                 picture,
                 price: Some("£12.50".into()),
                 sold_out: true
@@ -231,7 +254,7 @@ mod tests {
 
     #[test]
     fn a_price_as_text_a_picture_without_a_scheme_and_a_sold_out_flag_are_understood() {
-        let shirt = json!({"id": "1", "designerName": "ALDER", "name": "Polo Shirt", "price": "850.00", "imageURL": "//shop.example/1.jpg", "outOfStock": false});
+        let shirt = json!({"id": "1", "designerName": "ALDER", "name": "Polo Shirt", "colour": "Red", "price": "850.00", "imageURL": "//shop.example/1.jpg", "outOfStock": false});
         let picture = Some("https://shop.example/1.jpg".into());
         assert_eq!(
             drawn(json!([shirt]), "id"),
@@ -239,6 +262,7 @@ mod tests {
                 id: "1".into(),
                 title: "Polo Shirt".into(),
                 brand: Some("ALDER".into()),
+                variant: Some("Red".into()),
                 picture,
                 price: Some("850".into()),
                 sold_out: false

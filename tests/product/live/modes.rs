@@ -2,8 +2,8 @@
 
 use anyhow::{Context, Result, ensure};
 use base64::prelude::{BASE64_STANDARD, Engine};
-use endcap_api::{Comparison, Meaning, Near, Range, Visit, calls};
-use endcap_rules::edit::{Edit, Gesture, Scene};
+use endcap_api::{Card, Comparison, Look, Meaning, Near, Range, Visit, calls};
+use endcap_rules::edit::{Edit, Gesture};
 use endcap_rules::model::Via;
 use endcap_testkit::embedder::picture_of;
 use endcap_testkit::register;
@@ -11,10 +11,11 @@ use endcap_testkit::server::{Binary, MASTER_KEY, Server};
 use endcap_testkit::suite::Suite;
 use serde_json::{Value, json};
 
-use crate::support::{Cli, Desk, Gateway, ids, pin, rule};
+use crate::support::{Cli, Desk, Gateway, ids, pin, rule, scene};
 
 pub fn register(suite: &mut Suite) {
-    register!(suite; ; live: previews_come_true_in_every_mode, moving_a_pin_asks_the_server_nothing, long_lists_and_similar_products_are_searched);
+    register!(suite; ; live: previews_come_true_in_every_mode, moving_a_pin_asks_the_server_nothing, long_lists_and_similar_products_are_searched,
+        a_previewed_card_has_every_chosen_field);
 }
 
 /// Each as the window has it, and as a storefront would send it.
@@ -194,7 +195,7 @@ async fn moving_a_pin_asks_the_server_nothing(binary: Binary) -> Result<()> {
         let mut shown = desk.search("shoes").await?;
         server.kill();
         for (id, position) in [("p30", 6), ("p3", 2), ("p30", 2), ("p30", 3), ("p3", 9)] {
-            let scene = Scene { query: "shoes".into(), facets: Default::default(), at: chrono::Utc::now() };
+            let scene = scene("shoes");
             desk.edit(Edit::Arrange {
                 index: "shop".into(),
                 scene,
@@ -213,5 +214,23 @@ async fn moving_a_pin_asks_the_server_nothing(binary: Binary) -> Result<()> {
         }
         ensure!(desk.search("shoes").await.is_err(), "a refresh did not ask the server");
     }
+    Ok(())
+}
+
+async fn a_previewed_card_has_every_chosen_field(binary: Binary) -> Result<()> {
+    let server = Server::with_shop(&binary).await?;
+    let product =
+        json!({"id": "1", "a": "Hat", "b": "Alder", "c": "Red", "d": "data:image/png,", "e": 5, "f": false});
+    server.load("products", "id", &json!({}), &json!([product])).await?;
+    let desk = Desk::on(&server).await?;
+    let [title, brand, variant, picture, price, stock] = ["a", "b", "c", "d", "e", "f"].map(String::from);
+    desk.call(calls::SetLook {
+        look: Look { title, brand, variant, picture, price, stock, ..Look::default() },
+    })
+    .await?;
+    let [brand, variant, picture, price] =
+        ["Alder", "Red", "data:image/png,", "5"].map(|text| Some(text.into()));
+    let whole = Card { id: "1".into(), title: "Hat".into(), brand, variant, picture, price, sold_out: true };
+    assert_eq!(desk.search("hat").await?.draft.hits[0].card, whole);
     Ok(())
 }

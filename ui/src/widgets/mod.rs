@@ -22,6 +22,6 @@ pub use notice::{
     Empty, Failure, FindingNotice, FixButton, Loading, Notice, Pill, StatusPill, Tone, refusal_at,
 };
 pub use parsed::{ParsedField, read_number, write_number};
-pub use product::{CardBody, Picture, ProductRow};
+pub use product::{CardBody, Picture, ProductRow, are_wordy};
 pub use progress::{JobProgress, cancel_job};
 pub use toast::{ToastArea, Toasts};

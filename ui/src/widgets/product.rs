@@ -17,6 +17,15 @@ pub fn Picture(address: Option<String>) -> impl IntoView {
     }
 }
 
+/// About what two lines of a card hold.
+const SHORT_TITLE: usize = 30;
+
+/// Whether most of these cards need the room that `.wordy` gives their titles.
+pub fn are_wordy<'a>(cards: impl ExactSizeIterator<Item = &'a Card>) -> bool {
+    let total = cards.len();
+    cards.filter(|card| card.title.chars().count() > SHORT_TITLE).count() * 2 > total
+}
+
 /// The inside of a `.card`.
 #[component]
 pub fn CardBody(card: Card) -> impl IntoView {
@@ -34,7 +43,7 @@ pub fn ProductRow(card: Card) -> impl IntoView {
         <span class="product-row">
             <Picture address=card.picture.clone() />
             <span class="grow">
-                <span class="title clip" title=format!("{} ({})", card.title, card.id)>{card.title.clone()}</span>
+                <span class="title" title=format!("{} ({})", card.title, card.id)>{card.title.clone()}</span>
                 <Price brand=card.brand.clone() card />
             </span>
         </span>
@@ -44,5 +53,8 @@ pub fn ProductRow(card: Card) -> impl IntoView {
 #[component]
 fn Price(card: Card, #[prop(optional_no_strip)] brand: Option<String>) -> impl IntoView {
     let brand = brand.map(|brand| view! { <span class="clip">{brand}</span> });
-    view! { <span class="price">{brand} {card.price} {card.sold_out.then(|| view! { <span class="sold-out">"Out of stock"</span> })}</span> }
+    let variant = card
+        .variant
+        .map(|variant| view! { <span class="variant clip" title=variant.clone()>{variant.clone()}</span> });
+    view! { <span class="price">{brand} {card.price} {variant} {card.sold_out.then(|| view! { <span class="sold-out">"Out of stock"</span> })}</span> }
 }

@@ -124,15 +124,8 @@ impl Question {
     /// The search as a storefront would send it, with only the fields that a card shows.
     fn request(&self, text: &str, key: &str, context: &Context) -> SearchRequest {
         let look = context.look(&self.index);
-        let fields = [
-            key,
-            &look.title,
-            &look.brand,
-            &look.picture,
-            &look.price,
-            &look.stock,
-            if self.near.is_some() { "_geo" } else { "" },
-        ];
+        let fields =
+            [key, if self.near.is_some() { "_geo" } else { "" }].into_iter().chain(cards::fields(&look));
         SearchRequest {
             index_uid: self.index.clone(),
             q: text.into(),
@@ -141,11 +134,7 @@ impl Question {
             offset: self.offset,
             limit: self.limit,
             facets: self.facets.clone(),
-            attributes_to_retrieve: fields
-                .into_iter()
-                .filter(|field| !field.is_empty())
-                .map(Into::into)
-                .collect(),
+            attributes_to_retrieve: fields.filter(|field| !field.is_empty()).map(Into::into).collect(),
             hybrid: self.hybrid.clone(),
             media: self.media.clone(),
             federation: self.federation.clone(),

@@ -10,7 +10,8 @@ use crate::bridge::{Loaded, call};
 use crate::desk::use_desk;
 use crate::drag::{Cargo, Drag};
 use crate::widgets::{
-    CardBody, Empty, Failure, Field, Glyph, Icon, IconButton, Notice, ProductRow, SearchBox, Tone,
+    CardBody, Empty, Failure, Field, Glyph, Icon, IconButton, Notice, Pill, ProductRow, SearchBox, Tone,
+    are_wordy,
 };
 
 const AT_A_TIME: usize = 24;
@@ -85,7 +86,8 @@ pub fn Finder(
                     <Icon glyph=Glyph::Grip />
                     <ProductRow card />
                     {more_like}
-                    <IconButton glyph=Glyph::Plus label=format!("Pin {}", own.read_value().title) on:click=pick />
+                    <Show when=is_chosen><Pill tone=Tone::Good>"Pinned"</Pill></Show>
+                    <IconButton attr:hidden=is_chosen glyph=Glyph::Plus label=format!("Pin {}", own.read_value().title) on:click=pick />
                 </div>
             }
             .into_any(),
@@ -105,7 +107,7 @@ pub fn Finder(
                 <div class="row"><strong class="grow">"Similar to " {card.title}</strong><button class="link" on:click=move |_| find_similar(None)>"Back to the search"</button></div>
             })}
             {move || similar.get().and_then(Result::err).map(|error| view! { <Notice tone=Tone::Bad>{error.message}</Notice> })}
-            <div class:cards=layout == Layout::Cards>
+            <div class:cards=layout == Layout::Cards class:wordy=move || are_wordy(cards.read().iter())>
                 <For each=move || cards.get() key=|card| card.id.clone() children=entry />
             </div>
             <Show when=move || found.value.with(|found| found.as_ref().is_some_and(|found| found.cards.is_empty()))>

@@ -24,7 +24,7 @@ use why::{Why, WhyOpenRule};
 use super::editor::Editor;
 use crate::bridge::Loaded;
 use crate::desk::use_desk;
-use crate::widgets::{Failure, Glyph, IconButton, Loading, Notice, Tone};
+use crate::widgets::{Failure, Glyph, IconButton, Loading, Notice, Tone, are_wordy};
 
 /// The catalogue and the clock move on while nobody types.
 const REFRESH: Duration = Duration::from_secs(30);
@@ -44,6 +44,7 @@ pub fn Results() -> impl IntoView {
     provide_context(actions::Actions::new(desk, preview));
     let is_stale = move || preview.is_stale.get() || desk.pending.get() > 0;
     let has_value = preview.part(|_| true);
+    let is_wordy = preview.part(|comparison| are_wordy(comparison.draft.hits.iter().map(|hit| &hit.card)));
 
     view! {
         <div class="results">
@@ -63,7 +64,7 @@ pub fn Results() -> impl IntoView {
                             <WhyOpenRule preview />
                             <Caveats preview />
                         </div>
-                        <div class="sides">
+                        <div class="sides" class:wordy=is_wordy>
                             <Column preview side=Side::Live />
                             <Column preview side=Side::Draft />
                         </div>

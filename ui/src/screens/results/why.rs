@@ -24,15 +24,23 @@ pub(super) fn Why(preview: Preview) -> impl IntoView {
         move || all.get().into_iter().map(|why| view! { <Reason why /> }).collect_view()
     };
     let is_bare = preview.part(|comparison| comparison.draft.hits.is_empty());
+    let pinned = preview.part(|comparison| {
+        let pins = comparison.draft.hits.iter().filter(|hit| hit.pinned_by.is_some());
+        pins.map(|hit| hit.card.id.clone()).collect::<Vec<_>>()
+    });
+    let turn_to = move |finds| {
+        is_finding.set(finds);
+        crate::dom::focus_soon(".why .finder input");
+    };
     let tab = move |finds, text| {
-        view! { <button aria-pressed=move || (is_finding.get() == finds).to_string() on:click=move |_| is_finding.set(finds)>{text}</button> }
+        view! { <button aria-pressed=move || (is_finding.get() == finds).to_string() on:click=move |_| turn_to(finds)>{text}</button> }
     };
     view! {
         <div class="why stack">
             <div class="tabs">{tab(false, "Why these results?")} {tab(true, "Add products")}</div>
             <Show when=move || is_finding.get()>
-                <p class="hint">"Find any product, then click it or drag it to its place in the draft."</p>
-                <Finder layout=Layout::Rows on_pick=move |cards| actions.pin_next(&cards) cargo=Callback::new(move |card| actions.cargo(card)) />
+                <p class="hint">"Find any product, then press + or drag it to its place in the draft."</p>
+                <Finder layout=Layout::Rows chosen=pinned on_pick=move |cards| actions.pin_next(&cards) cargo=Callback::new(move |card| actions.cargo(card)) />
             </Show>
             <Show when=move || !is_finding.get()>
                 <h2>"Rules that apply"</h2>

@@ -60,6 +60,7 @@ pub(super) fn Cards() -> impl IntoView {
             <div class="fields">
                 {field("Title", |look| &mut look.title)}
                 {field("Brand", |look| &mut look.brand)}
+                {field("Colour or variant", |look| &mut look.variant)}
                 {field("Picture", |look| &mut look.picture)}
                 {text("Pictures are at", "Only needed where a picture's address does not start with https://.", |look| &mut look.picture_base)}
                 {field("Price", |look| &mut look.price)}
