@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
-use endcap_api::{Listening, calls};
+use endcap_api::{Basis, Listening, calls};
 use endcap_testkit::server::{Binary, Server};
 use endcap_testkit::suite::Suite;
 use endcap_testkit::{Process, eventually, recordings, register};
@@ -60,6 +60,18 @@ async fn see_report(desk: &Desk, expected: &[(&str, u64, u64)]) -> Result<()> {
     .await
 }
 
+/// Without anyone opening the charts first.
+async fn see_impact_on(desk: &Desk, expected: &[(&str, u64, u64)]) -> Result<()> {
+    // A masked search cannot be tried.
+    let traffic: u64 = expected.iter().filter(|search| !search.0.contains('[')).map(|search| search.1).sum();
+    eventually(async || {
+        let impact = desk.call(calls::GetImpact {}).await?;
+        ensure!((impact.basis, impact.traffic) == (Basis::TopSearches, traffic), "{impact:?}");
+        Ok(())
+    })
+    .await
+}
+
 async fn see_state(desk: &Desk, is_expected: impl Fn(&Listening) -> bool) -> Result<()> {
     eventually(async || {
         let state = desk.call(calls::GetSources {}).await?.listening;
@@ -87,7 +99,9 @@ async fn the_window_hears_shoppers_and_not_itself(binary: Binary) -> Result<()> 
     see_state(&desk, |state| matches!(state, Listening::On { .. }) && Some(state) != before.as_ref()).await?;
 
     desk.search("previewed").await?;
-    see_report(&desk, &shop_around(&server).await?).await?;
+    let expected = shop_around(&server).await?;
+    see_impact_on(&desk, &expected).await?;
+    see_report(&desk, &expected).await?;
     let report = report(&desk, 5).await?;
     assert!(report.totals.mean_millis().is_some() && report.trend.days[0].totals.is_none());
     Ok(())
@@ -124,6 +138,7 @@ async fn the_collector_shares_its_totals_with_every_desktop(binary: Binary) -> R
     desk.call(calls::SetListening { on: false, switch_feature_on: false }).await?;
 
     let expected = shop_around(&server).await?;
+    see_impact_on(&desk, &expected).await?;
     see_report(&desk, &expected).await?;
     Command::new("sh").args(["-c", &format!("kill -TERM {}", collector.0.id())]).status()?;
     assert!(collector.0.wait()?.success());

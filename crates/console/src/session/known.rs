@@ -38,7 +38,8 @@ impl Session {
         let (progress, catalogue) = (self.begin(Job::Impact), self.catalogue().await?);
         let question =
             Question { index: catalogue.index, limit: catalogue.look.page_size, ..Question::default() };
-        let (stage, known) = (self.stage(Duration::ZERO).await?, self.state.lock().await.known.clone());
+        let (stage, ()) = tokio::try_join!(self.stage(Duration::ZERO), self.renew_known())?;
+        let known = self.state.lock().await.known.clone();
         impact::impact(
             &*self.shop,
             &stage,
@@ -76,6 +77,15 @@ impl Session {
         }
         self.store.save(self.connection.id, &lists)?;
         self.recall_known().await
+    }
+
+    /// Listeners and gateways add searches all the time, whether or not anyone opens the charts.
+    async fn renew_known(&self) -> Result<()> {
+        if self.shop.server().is_none() || self.state.lock().await.known.is_own_list {
+            return Ok(());
+        }
+        // A key that may not read the shared totals can still publish.
+        if self.fetch_collected().await.is_err() { self.recall_known().await } else { Ok(()) }
     }
 
     pub(super) async fn recall_known(&self) -> Result<()> {

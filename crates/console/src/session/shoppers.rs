@@ -48,6 +48,9 @@ impl Session {
 
     pub async fn plan(&self) -> Result<Plan> {
         let stage = self.stage(Duration::ZERO).await?;
+        if self.state.lock().await.listener.is_some() {
+            self.recall_known().await?;
+        }
         let known = self.state.lock().await.known.texts();
         let plan = publish::plan(&stage, &*self.context(&stage, true).await?, &known);
         Ok(Plan { publisher: self.store.setting(PUBLISHER)?.unwrap_or(plan.publisher), ..plan })
