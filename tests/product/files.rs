@@ -1,5 +1,5 @@
 use anyhow::Result;
-use endcap_api::{ConnectionId, ExportFormat, Fidelity, ImportMode, calls};
+use endcap_api::{ConnectionId, ExportFormat, Fidelity, ImportEffect, ImportMode, calls};
 use endcap_testkit::suite::Suite;
 use endcap_testkit::{recordings, register};
 use serde_json::json;
@@ -22,7 +22,12 @@ async fn export_import_export_gives_the_same_file() -> Result<()> {
         let first = export(&desk, format).await?;
         let (_, replaced) = desk.import(&first, ImportMode::Replace).await?;
         let (report, merged) = desk.import(&first, ImportMode::Merge).await?;
-        assert!(report.entries.iter().all(|entry| entry.fidelity == Fidelity::Exact && entry.replaces));
+        assert!(
+            report
+                .entries
+                .iter()
+                .all(|entry| entry.fidelity == Fidelity::Exact && entry.effect == ImportEffect::Same)
+        );
         assert_eq!(merged.rules, replaced.rules);
         if format == ExportFormat::Endcap {
             assert_eq!((export(&desk, format).await?, merged.changes), (first, 0));

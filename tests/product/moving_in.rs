@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use endcap_api::Fidelity::{Approximate, Exact, Skipped};
-use endcap_api::{ExportFormat, ImportMode, ImportReport, Remedy, calls};
+use endcap_api::{ExportFormat, ImportEffect, ImportMode, ImportReport, Remedy, calls};
 use endcap_rules::edit::Edit;
 use endcap_rules::model::Match;
 use endcap_testkit::register;
@@ -30,7 +30,17 @@ async fn the_same_sheet_twice_gives_its_rules_once() -> Result<()> {
         (1..=50).fold("Search term,SKU\n".to_owned(), |sheet, n| format!("{sheet}word{n},{}\n", 1000 + n));
     desk.import(&sheet, ImportMode::Merge).await?;
     let (report, draft) = desk.import(&sheet, ImportMode::Merge).await?;
-    assert_eq!((draft.rules.len(), report.entries.iter().all(|entry| entry.replaces)), (50, true));
+    assert!(draft.rules.len() == 50 && report.entries.iter().all(|entry| entry.effect == ImportEffect::Same));
+
+    let (report, _) =
+        desk.import("Search term,SKU\nword1,1001\nword2,1001\nhats,gone\n", ImportMode::Merge).await?;
+    let before = "When the search contains “word2”, show Brookmere Trail Boot first.".into();
+    let effects: Vec<_> = report.entries.iter().map(|entry| entry.effect.clone()).collect();
+    assert_eq!(
+        (effects, report.absent),
+        (vec![ImportEffect::Same, ImportEffect::Replaces(before), ImportEffect::New], 48)
+    );
+    assert!(report.entries[2].findings[0].message.contains("is not in the catalogue “products”"));
     Ok(())
 }
 

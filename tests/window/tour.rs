@@ -152,7 +152,7 @@ async fn lists(tour: &mut Tour) -> Result<()> {
     tour.window.click("Close").await?;
     tour.window.click("Import").await?;
     tour.window.pick_file("Import rules", &file).await?;
-    tour.window.see("exact,").await?;
+    tour.window.see("5 unchanged, 1 with a warning").await?;
     tour.stop("import").await?;
     tour.window.click("Cancel").await?;
 

@@ -1,3 +1,4 @@
+use endcap_rules::review::Finding;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,6 +26,8 @@ pub struct ImportReport {
     /// About the file as a whole.
     pub remarks: Vec<String>,
     pub question: Option<Question>,
+    /// How many of the draft's rules the file lacks.
+    pub absent: usize,
 }
 
 impl ImportReport {
@@ -48,8 +51,18 @@ pub struct ImportEntry {
     pub sentence: String,
     /// How it is approximate, or why it is skipped.
     pub notes: Vec<String>,
-    /// The draft has a rule with its id.
-    pub replaces: bool,
+    pub effect: ImportEffect,
+    /// What the checks say of it on this server.
+    pub findings: Vec<Finding>,
+}
+
+/// What an entry does to the draft.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum ImportEffect {
+    New,
+    /// With the sentence of the draft's rule that has its id.
+    Replaces(String),
+    Same,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,18 +1,13 @@
 //! Exporting the draft and importing into it.
 
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use endcap_api::{
-    self as api, Error, ExportFormat, Exported, Fidelity, ImportEntry, ImportMode, ImportReport, Result,
-};
+use endcap_api::{self as api, Error, ExportFormat, Exported, ImportMode, ImportReport, Result};
 use endcap_rules::model::{RuleId, RuleSet};
-use endcap_rules::review::Finding;
-use endcap_rules::wording::word_sentence;
 
 use super::Session;
 use crate::desktop::blocking;
-use crate::draft::{Draft, by_id};
+use crate::draft::Draft;
 use crate::record::Record;
 use crate::shop::Shop;
 use crate::stage::Stage;
@@ -108,61 +103,11 @@ impl Session {
         let trial =
             Stage::load(&*self.shop, Draft::of(RuleSet { via: stage.draft.set.via, ..imported.set() }), None)
                 .await?;
+        // A context keeps the products that it has met, so the second knows those of both sets.
+        self.context(&stage, false).await?;
         let context = self.context(&trial, false).await?;
         let findings = context.findings(&trial, &[]);
-        let mut by_rule = HashMap::<_, Vec<_>>::new();
-        findings
-            .iter()
-            .filter_map(|finding| Some((finding.rules.first()?, finding)))
-            .for_each(|(id, finding)| by_rule.entry(id).or_default().push(finding));
-        let known = by_id(&stage.draft.set);
-        let told = |finding: &Finding| {
-            format!(
-                "{}: {}",
-                if finding.code.blocks() { "To mend before publishing" } else { "Worth a look" },
-                finding.message
-            )
-        };
-        let describe = |entry: &Entry| {
-            let rule = entry.rule.as_ref();
-            let own = rule.and_then(|rule| by_rule.get(&rule.id)).into_iter().flatten().copied();
-            let elsewhere = rule.filter(|rule| Some(&rule.index) != index.as_ref());
-            let more =
-                own.map(told).chain(elsewhere.map(|rule| format!("It is for the index “{}”.", rule.index)));
-            ImportEntry {
-                label: entry.label.clone(),
-                fidelity: entry.fidelity(),
-                sentence: rule.map(|rule| context.sentence(rule)).unwrap_or_default(),
-                notes: entry.notes.iter().cloned().chain(more).collect(),
-                replaces: rule.is_some_and(|rule| known.contains_key(&rule.id)),
-            }
-        };
-        let exact = |label, sentence, replaces| ImportEntry {
-            label,
-            fidelity: Fidelity::Exact,
-            sentence,
-            notes: Vec::new(),
-            replaces,
-        };
-        let ads = imported.rest.ads.iter().map(|ad| {
-            exact(
-                format!("The ad {}", context.ad_label(ad)),
-                context.ad_sentence(ad),
-                stage.draft.set.ad(&ad.id).is_some(),
-            )
-        });
-        let words = imported
-            .rest
-            .words
-            .iter()
-            .map(|word| exact(format!("Words in {}", word.index), word_sentence(&word.entry), false));
-        let report = ImportReport {
-            file,
-            format: imported.format.into(),
-            entries: imported.entries.iter().map(describe).chain(ads).chain(words).collect(),
-            remarks: imported.remarks.clone(),
-            question: imported.question.clone(),
-        };
+        let report = imported.report(file, &stage.draft.set, index.as_ref(), &context, &findings);
         self.state.lock().await.pending_import = Some(imported).filter(|_| !report.awaits_answer());
         Ok(report)
     }

@@ -22,7 +22,7 @@ pub(crate) fn export(
         ExportFormat::Meilisearch => in_dialect(set, server),
         ExportFormat::Spreadsheet => {
             let text = String::from_utf8_lossy(&attachment::csv(&sheet::rows(set))?).into_owned();
-            return Ok((text, lost_in_a_sheet(set)));
+            return Ok((text, lost_in_a_sheet(set).into_iter().chain(sheet::fragile_ids(set)).collect()));
         }
     };
     Ok((format!("{json:#}\n"), losses))

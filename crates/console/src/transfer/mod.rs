@@ -3,6 +3,7 @@
 mod attachment;
 mod export;
 mod import;
+mod report;
 mod sheet;
 #[cfg(test)]
 mod tests;

@@ -191,6 +191,21 @@ fn an_id_loses_only_decimals_that_cannot_be_part_of_it() {
 }
 
 #[test]
+fn one_name_in_two_indexes_is_two_rules_and_a_blank_index_is_told() {
+    let imported = read("Name,Index,Phrases,Pins\nSale,phones,sale,1\nSale,books,sale,2\nHats,,hat,3\n");
+    let indexes: Vec<_> = imported.set().rules.iter().map(|rule| rule.index.to_string()).collect();
+    assert_eq!(indexes, ["phones", "books", "shop"]);
+    assert_eq!(imported.remarks, ["“Index” is blank on line 4, so “shop” is used."]);
+}
+
+#[test]
+fn a_csv_export_warns_of_ids_that_a_spreadsheet_would_change() {
+    let warns = |id: &str| sheet::fragile_ids(&read(format!("Phrases,Pins\na,{id}\n")).set()).is_some();
+    assert_eq!(["007", "10163292707229244", "123456789012", "12e3"].map(warns), [true; 4]);
+    assert_eq!(["0", "1001", "A-007", "inf"].map(warns), [false; 4]);
+}
+
+#[test]
 fn a_rule_that_ends_in_9999_can_be_saved() {
     let set = read(r#"[{"uid": "a", "conditions": {"time": {"end": "9999-12-31T23:59:59Z"}}, "actions": {"pin": [{"id": "1", "position": 0}]}}]"#).set();
     assert!(read(set.to_json().to_string()).set().rules[0].when.window.is_some());
@@ -207,6 +222,8 @@ fn an_error_names_the_line_or_the_field() {
         ("Phrases,Bury\na,10163292707229244.0\n", "rounded number"),
         ("Phrases;Hide\na;1,234\n", "one id or several"),
         ("Phrases;Pins\na;728,0\n", "one id or several"),
+        ("Rule ID,Index,Phrases,Pins\nx,a,hat,1\nx,b,hat,2\n", "Line 3, “Index”: “b” is not the one"),
+        ("Phrases,Pins,Positions\r\na,1,1\r\n\r\nb,2,first\r\n", "Line 4, “Positions”"),
         ("Phrases,Pins\na,1,2\n", "Line 2 has more cells"),
         ("a,b\n1,2\n", "no format that Endcap knows"),
         (

@@ -47,7 +47,7 @@ pub fn catalogue_findings(
             let (code, message) = match stock(&pin.id) {
                 Stock::Missing => (
                     Code::ProductMissing,
-                    format!("The pinned {name} is not in the catalogue. The other pins still apply."),
+                    format!("The pinned {name} is not in the catalogue “{index}”, so that pin is skipped."),
                 ),
                 Stock::SoldOut => (Code::OutOfStock, format!("{name} is pinned but out of stock.")),
                 Stock::Available if pin.position as usize > ceiling => (

@@ -1,9 +1,23 @@
 //! Product ids that a spreadsheet has taken for numbers.
 
-use endcap_rules::model::ProductId;
+use endcap_rules::model::{ProductId, Rule, RuleSet};
 
 /// How many digits of a number a spreadsheet keeps.
 const EXACT_DIGITS: usize = 15;
+/// A longer number is shown as 1.23E+11, and saved to CSV as it is shown.
+const SHOWN_DIGITS: usize = 11;
+
+/// A warning, if opening the set as CSV and saving it would change an id.
+pub(in crate::transfer) fn fragile_ids(set: &RuleSet) -> Option<String> {
+    let is_fragile = |id: &&str| {
+        let is_number = id.starts_with(|c: char| c.is_ascii_digit()) && id.parse::<f64>().is_ok();
+        is_number && (id.len() > SHOWN_DIGITS || id.parse::<u64>().ok().is_none_or(|n| n.to_string() != *id))
+    };
+    let id = set.rules.iter().flat_map(Rule::products).map(ProductId::as_str).find(is_fragile)?;
+    Some(format!(
+        "Excel changes ids such as {id} when it opens a CSV file. To edit the rules there, export them as .xlsx."
+    ))
+}
 
 /// The digits of a whole number that was written with decimals, as "728.0" is. "1.000" may be a thousand.
 fn whole_part(text: &str, mark: char) -> Option<&str> {

@@ -132,7 +132,7 @@ impl Line {
             let identity = if rule.name.is_empty() {
                 serde_json::json!([rule.index, rule.when]).to_string()
             } else {
-                rule.name.clone()
+                serde_json::json!([rule.index, rule.name]).to_string()
             };
             rule.id = format!("{}-{}", slug(rule.label()), &digest(&[&identity])[..8]).into();
         }

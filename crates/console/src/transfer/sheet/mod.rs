@@ -7,6 +7,7 @@ mod write;
 
 use endcap_files::cells::squeezed;
 use endcap_rules::model::{Match, Placement, Tone};
+pub(super) use ids::fragile_ids;
 pub(super) use read::read;
 pub(crate) use write::example;
 pub(super) use write::{holds, rows, workbook};

@@ -7,6 +7,7 @@ use endcap_api::{DateOrder, Error, Question, Result};
 use endcap_files::cells::{self, Hint, squeezed};
 use endcap_files::{Input, Row, Sheet};
 use endcap_rules::model::{Rule, RuleId};
+use endcap_rules::wording::listing;
 
 use super::line::Line;
 use super::{Column, column_named, header_of};
@@ -55,6 +56,7 @@ pub(in crate::transfer) fn read(input: &Input, options: &Options) -> Result<Impo
 
     let Some(order) = date_order(&lines, options, &mut imported) else { return Ok(imported) };
     let (mut rules, mut places) = (Vec::<Rule>::new(), HashMap::<RuleId, usize>::new());
+    let mut unplaced = Vec::new();
     for line in &lines {
         let rule = line.rule(order, options)?;
         let continues = line.says_only_what_to_do() && line.get(Column::Id).is_empty();
@@ -65,6 +67,9 @@ pub(in crate::transfer) fn read(input: &Input, options: &Options) -> Result<Impo
                     line.number,
                     rule.label()
                 )));
+            }
+            Some(place) if !line.get(Column::Index).is_empty() && rules[place].index != rule.index => {
+                return Err(line.fault(Column::Index, "is not the one that an earlier line gives this rule"));
             }
             Some(place) => place,
             None if line.get(Column::Search).is_empty() && rule.when == Default::default() => {
@@ -77,12 +82,20 @@ pub(in crate::transfer) fn read(input: &Input, options: &Options) -> Result<Impo
                 return Err(line.fault(Column::Index, "is blank, and no index was given with --index"));
             }
             None => {
+                if columns.contains(&Some(Column::Index)) && line.get(Column::Index).is_empty() {
+                    unplaced.push(line.number.to_string());
+                }
                 places.insert(rule.id.clone(), rules.len());
                 rules.push(rule);
                 rules.len() - 1
             }
         };
         line.add_actions(&mut rules[place])?;
+    }
+    if let Some(index) = options.index.filter(|_| !unplaced.is_empty()) {
+        let (word, numbers) =
+            (if unplaced.len() == 1 { "line" } else { "lines" }, listing(unplaced, "and", "lines"));
+        imported.remarks.push(format!("“Index” is blank on {word} {numbers}, so “{index}” is used."));
     }
     imported.entries = rules.into_iter().map(|rule| Entry::of(rule, Vec::new())).collect();
     Ok(imported)
