@@ -4,6 +4,7 @@ use anyhow::{Context, Result};
 use chrono::{Days, Utc};
 use endcap_api::{Attachment, Basis, Period, Report, Role, Scope, SourceKind, calls};
 use endcap_rules::edit::Edit;
+use endcap_rules::model::{Entry, WordRule};
 use endcap_testkit::register;
 use endcap_testkit::server::{Binary, Server};
 use endcap_testkit::suite::Suite;
@@ -68,6 +69,16 @@ async fn the_sample_shop_has_ninety_labelled_days() -> Result<()> {
     for row in &report.unanswered {
         assert_eq!(desk.search(&row.query).await?.live.total, 0, "{}", row.query);
     }
+    let missed =
+        report.unanswered.iter().position(|row| row.covered_by.is_none()).context("all are covered")?;
+    let entry =
+        Entry::OneWaySynonym { from: report.unanswered[missed].query.clone(), to: vec!["tent".into()] };
+    desk.edit(Edit::Words { remove: Vec::new(), add: vec![WordRule { index: "products".into(), entry }] })
+        .await?;
+    assert_eq!(
+        self::report(&desk, 30).await?.unanswered[missed].covered_by.as_deref(),
+        Some("Synonym: tent")
+    );
     desk.call(calls::SetRetention { days: 7 }).await?;
     assert_eq!(desk.call(calls::GetSources {}).await?.list[0].period.map(Period::length), Some(7));
     Ok(())

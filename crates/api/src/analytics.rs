@@ -166,6 +166,6 @@ pub struct QueryRow {
     pub zero_before: u64,
     /// Some of `zero` was found by running the search against the index, not recorded at the time.
     pub is_checked: bool,
-    /// A rule of the draft that fires on it.
+    /// A rule of the draft that fires on it, or for a search with no results, a synonym.
     pub covered_by: Option<String>,
 }

@@ -87,4 +87,13 @@ fn mark_covered(report: &mut Report, stage: &Stage, index: &IndexName) {
         };
         row.covered_by = firing.rules.into_iter().find(covers).map(|native| native.label().into());
     }
+    let words = stage.draft.set.words.iter().filter(|word| word.index == *index);
+    let padded = |text: &str| format!(" {} ", submitted_form(text));
+    let synonyms: Vec<_> =
+        words.flat_map(|word| word.entry.pairs()).map(|(from, to)| (padded(from), to)).collect();
+    for row in report.unanswered.iter_mut().filter(|row| row.covered_by.is_none()) {
+        let query = padded(&row.query);
+        row.covered_by =
+            synonyms.iter().find(|(from, _)| query.contains(from)).map(|(_, to)| format!("Synonym: {to}"));
+    }
 }

@@ -75,10 +75,16 @@ pub(super) fn List(figures: Figures, kind: ListKind) -> impl IntoView {
                 row.covered_by.clone().unwrap_or_default(),
             ]
         };
-        let header =
-            ["Search term", "Searches", "No results", "Found by checking the index", "Period before", "Rule"]
-                .map(String::from)
-                .into();
+        let header = [
+            "Search term",
+            "Searches",
+            "No results",
+            "Found by checking the index",
+            "Period before",
+            "Covered by",
+        ]
+        .map(String::from)
+        .into();
         [header].into_iter().chain(rows.read_untracked().iter().map(row)).collect()
     };
     let nothing = move || {
@@ -105,7 +111,7 @@ pub(super) fn List(figures: Figures, kind: ListKind) -> impl IntoView {
                 <th scope="row"><button class="link" title="Preview this search" on:click=move |_| desk.show_search(query.get_value())>{row.query.clone()}</button> " " {checked}</th>
                 <td>{grouped(now)}</td>
                 {compares.get().then(|| view! { <td class="soft">{change(now as f64, before as f64)}</td> })}
-                <td class="cover">{row.covered_by.map_or(view! { <span class="hint">"None"</span> }.into_any(), |label| view! { <span class="pill good" title=label.clone()>{label.clone()}</span> }.into_any())}</td>
+                <td class="cover">{row.covered_by.map_or(view! { <span class="hint">"Nothing"</span> }.into_any(), |label| view! { <span class="pill good" title=label.clone()>{label.clone()}</span> }.into_any())}</td>
                 <td class="fixes">
                     {(kind == ListKind::Unanswered).then(|| view! {
                         <button class="small" aria-label=to_translate on:click=move |_| translating.set(Some(query.get_value()))>"Add a synonym"</button>
@@ -125,7 +131,7 @@ pub(super) fn List(figures: Figures, kind: ListKind) -> impl IntoView {
             <Panel title legend drawing csv is_list=true>
                 <table>
                     <thead>
-                        <tr><th>"Search"</th><th>"Times"</th>{move || compares.get().then(|| view! { <th>"Change"</th> })}<th class="cover">"Rule"</th><th><span class="unseen">"Actions"</span></th></tr>
+                        <tr><th>"Search"</th><th>"Times"</th>{move || compares.get().then(|| view! { <th>"Change"</th> })}<th class="cover">"Covered by"</th><th><span class="unseen">"Actions"</span></th></tr>
                     </thead>
                     <tbody><For each=move || rows.get().into_iter().map(move |row| (row, compares.get())) key=|(row, compares)| format!("{row:?}{compares}") children=move |(one, _)| row(one) /></tbody>
                 </table>

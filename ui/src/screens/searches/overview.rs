@@ -72,6 +72,11 @@ pub(super) fn Overview(figures: Figures) -> impl IntoView {
     }
 }
 
+fn part_of_day(hours: f64) -> impl IntoView {
+    let heard = if hours < 1.0 { "under an hour".into() } else { format!("{hours:.0} of its hours") };
+    view! { <span class="hint" title=format!("Endcap listened for {heard}.")>" (in part)"</span> }
+}
+
 #[component]
 pub(super) fn OverTime(
     figures: Figures,
@@ -126,7 +131,7 @@ pub(super) fn OverTime(
         let write = |value: Option<f64>| value.map_or("–".into(), |value| unit.write(value));
         view! {
             <tr>
-                <th scope="row">{point.date.format("%a %-d %b").to_string()} <span class="hint">{point.hours_heard.map(|hours| format!(" {hours:.1} h"))}</span></th>
+                <th scope="row">{point.date.format("%a %-d %b").to_string()} {point.hours_heard.map(part_of_day)}</th>
                 <td>{write(point.now)}</td>
                 {figures.compares.get().then(|| view! { <td class="soft">{write(point.before)}</td> })}
             </tr>
