@@ -13,7 +13,7 @@ use crate::support::{Desk, ids, pin, rule};
 
 pub fn register(suite: &mut Suite) {
     register!(suite; pins_run_over_onto_the_next_page, a_pinned_result_moves_and_is_counted_once, a_filter_takes_a_pin_away_and_says_so,
-        a_deleted_product_is_flagged_and_the_rest_stay, a_pin_stays_on_top_of_a_sort_and_says_so, a_near_miss_is_explained_and_mended,
+        a_deleted_product_is_flagged_and_the_rest_stay, a_pin_stays_on_top_of_a_sort_and_says_so, a_near_miss_is_explained_and_mended, the_nearest_miss_comes_first,
         a_redirect_needs_the_whole_search, another_date_shows_that_dates_rules, an_outranked_pin_names_the_rule_that_won,
         hides_boosts_and_category_pages_preview_as_they_publish, pasted_ids_keep_their_order,
         the_review_names_the_indexes_that_it_did_not_try);
@@ -122,6 +122,15 @@ async fn a_near_miss_is_explained_and_mended() -> Result<()> {
             .label,
         "Add “lantern” to the rule"
     );
+    Ok(())
+}
+
+async fn the_nearest_miss_comes_first() -> Result<()> {
+    let desk = Desk::on_sample().await?;
+    let on = |phrase| rule(phrase, "words", &[phrase], json!([pin("1001", 1)]));
+    desk.set_rules(json!([on("shorts"), on("polo shirt")])).await?;
+    let why = desk.search("polo shirts").await?.why;
+    assert_eq!(why.iter().map(|why| why.label.as_str()).collect::<Vec<_>>(), ["polo shirt", "shorts"]);
     Ok(())
 }
 

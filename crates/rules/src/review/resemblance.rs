@@ -1,6 +1,7 @@
 //! Which rules a search comes close to.
 
-use std::collections::{BTreeSet, HashMap};
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::Observed;
 use crate::engine::fold;
@@ -70,22 +71,26 @@ impl Outline {
         self.places.get(id).copied()
     }
 
-    /// The places of all rules that could be near misses, and of some that are not.
-    pub(super) fn candidates(&self, typed: &[String], seen: &Observed) -> BTreeSet<usize> {
+    /// The places of all rules that could be near misses, and of some that are not. Those that share most words come first.
+    pub(super) fn candidates(&self, typed: &[String], seen: &Observed) -> Vec<usize> {
         let is_typed = |text: &String| words(text).iter().any(|word| typed.contains(word));
         let related = seen.synonyms.iter().filter(|(from, to)| is_typed(from) || to.iter().any(is_typed));
         let synonyms = related.flat_map(|(from, to)| to.iter().chain([from])).flat_map(|text| words(text));
-        let mut places: BTreeSet<_> = self.wordless.iter().copied().collect();
-        for sought in typed.iter().cloned().chain(synonyms) {
-            let own = Sketch::of(&sought);
+        let pinning = seen.page.iter().filter_map(|slot| self.by_pin.get(slot.id())).flatten();
+        let mut shared: BTreeMap<_, usize> =
+            self.wordless.iter().chain(pinning).map(|place| (*place, 0)).collect();
+        for sought in typed.iter().cloned().chain(synonyms).collect::<BTreeSet<_>>() {
+            let (own, mut places) = (Sketch::of(&sought), BTreeSet::<usize>::new());
             for (sketch, word, rules) in &self.vocabulary {
                 if sketch.may_be_close(&own) && (*word == sought || is_close(word, &sought)) {
                     places.extend(rules);
                 }
             }
+            places.into_iter().for_each(|place| *shared.entry(place).or_default() += 1);
         }
-        places.extend(seen.page.iter().filter_map(|slot| self.by_pin.get(slot.id())).flatten());
-        places
+        let mut ranked = Vec::from_iter(shared);
+        ranked.sort_by_key(|(_, words)| Reverse(*words));
+        ranked.into_iter().map(|(place, _)| place).collect()
     }
 }
 
