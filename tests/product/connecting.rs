@@ -28,7 +28,7 @@ async fn a_wrong_address_is_told_apart() -> Result<()> {
             .await;
     for (address, cause) in [
         ("my shop", "not a web address"),
-        (&format!("127.0.0.1:{}", free_port()), "could not be reached"),
+        (&format!("127.0.0.1:{}", free_port()), "could not be reached: connection refused."),
         (&website.url, "not as Meilisearch does"),
     ] {
         let readiness = desk.connect(address, "secret", &[]).await?;

@@ -6,11 +6,13 @@ use endcap_testkit::eventually;
 use endcap_testkit::register;
 use endcap_testkit::suite::Suite;
 use fantoccini::key::Key;
+use serde_json::json;
 
 use crate::window::Window;
 
 pub fn register(suite: &mut Suite) {
     register!(suite; putting_a_product_first_takes_four_actions, dragging_and_undoing, the_keyboard_alone_will_do, time_travel, the_publish_review,
+        old_warnings_are_folded_away_and_a_rule_can_change_its_index,
         menu_shortcuts_work_and_the_size_is_remembered, a_long_filter_takes_typing_at_once);
 }
 
@@ -42,11 +44,13 @@ async fn dragging_and_undoing() -> Result<()> {
     window.drag(&card(1), "css:.live .card:nth-child(4)").await?;
 
     window.click("Add products").await?;
-    window.type_in("Find a product", "Cairn Camp Lantern").await?;
+    window.control("css:.finder input:focus").await?;
+    window.press(&[], "Cairn Camp Lantern").await?;
     window.see_in(".found:first-child", "Cairn Camp Lantern").await?;
     window.drag("css:.found .product-row", &card(1)).await?;
     window.see_first(".draft", &["Cairn Camp Lantern", a, f, b]).await?;
     window.see_in(".draft .pinned", "New here").await?;
+    window.see_in(".found:first-child", "Pinned").await?;
     window.see_in(".live", "Goes to 21").await?;
 
     window.click("Paste a column").await?;
@@ -127,6 +131,15 @@ async fn time_travel() -> Result<()> {
     window.see_in(".draft .inline", "A free lantern").await?;
     assert_eq!(window.titles(".live").await?, live);
 
+    window.search("hats").await?;
+    let hat = window.titles(".draft").await?.remove(3);
+    window.put_first(&hat).await?;
+    window.see("in a new rule, “hats”. It runs from").await?;
+    window.see_first(".draft", &[&hat]).await?;
+    window.click("Undo").await?;
+    window.search("tent").await?;
+    window.click("css:.controls > :first-child .popover > button").await?;
+
     // Paris has no 02:30 on that day.
     window.type_in("Preview the draft on", "28/03/2077\n").await?;
     window.type_in("Time of day", "2:30 am\n").await?;
@@ -185,6 +198,30 @@ async fn the_publish_review() -> Result<()> {
     window.see_in("dialog", "both want position 1 on “wool hats”").await?;
     window.click("Publish 2 changes").await?;
     window.see("All published").await?;
+    window.close().await.map(drop)
+}
+
+async fn old_warnings_are_folded_away_and_a_rule_can_change_its_index() -> Result<()> {
+    let window = Window::on_sample().await?;
+    let rule = |id: &str, index: &str, product: &str| {
+        json!({"id": id, "index": index, "when": {"query": {"match": "words", "any": [id]}},
+               "actions": [{"type": "pin", "id": product, "position": 1}]})
+    };
+    window.replace_rules(vec![rule("gloves", "products", "gone"), rule("hats", "staging", "1001")]).await?;
+    window.click("Review and publish").await?;
+    window.see_in("dialog section", "product gone is not in the catalogue").await?;
+    window.click("Publish ").await?;
+    window.see("All published").await?;
+
+    window.click("More for hats").await?;
+    window.click("Move to “products”").await?;
+    window.see("is now for the index “products”").await?;
+    window.click("Review and publish").await?;
+    window.see_in("dialog", "Alder Trail Boot first").await?;
+    assert!(!window.text("dialog section").await?.contains("product gone"));
+    window.see_in("dialog", "1 warning about rules that you have not changed").await?;
+    window.click("css:dialog .body > details > summary").await?;
+    window.see_in("dialog details[open]", "product gone is not in the catalogue").await?;
     window.close().await.map(drop)
 }
 

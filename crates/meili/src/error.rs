@@ -53,6 +53,15 @@ impl From<reqwest::Error> for Error {
         }
         // The innermost cause is the one that a person can act on: refused, no such host, bad certificate.
         let cause = std::iter::successors(error.source(), |&cause| cause.source()).last();
-        Self::Unreachable(cause.map_or_else(|| error.to_string(), ToString::to_string))
+        // The system's own wording ends in an error number.
+        let plain = cause
+            .and_then(|cause| cause.downcast_ref::<std::io::Error>())
+            .filter(|cause| cause.raw_os_error().is_some());
+        Self::Unreachable(match (plain, cause) {
+            (Some(cause), _) => {
+                cause.to_string().split(" (os error").next().unwrap_or_default().to_lowercase()
+            }
+            (None, cause) => cause.map_or_else(|| error.to_string(), ToString::to_string),
+        })
     }
 }

@@ -70,7 +70,7 @@ fn effects(rule: &Rule, names: Names) -> String {
     let mut effects: Vec<_> =
         (!shown.is_empty()).then(|| format!("show {}", joined(&shown, "and"))).into_iter().collect();
     let only_exact =
-        if rule.match_kind().is_some_and(Match::is_containment) { " who submit just that" } else { "" };
+        if rule.match_kind().is_some_and(Match::is_containment) { " whose whole search is that" } else { "" };
     effects.extend(rule.actions.iter().filter_map(|action| match action {
         Action::Pin(_) | Action::Banner(_) => None,
         Action::Redirect(redirect) => {

@@ -74,7 +74,7 @@ fn summary(impact: endcap_api::Impact) -> impl IntoView {
     };
     let elsewhere = (!changed_elsewhere.is_empty()).then(|| {
         let names = listing(changed_elsewhere.iter().map(|query| quoted(query)).collect(), "and", "searches");
-        view! { <p class="hint">"The first page stays the same for now, but other rules apply later or further down, for " {names} "."</p> }
+        view! { <p class="hint">"Your draft also applies to " {names} ", but does not change today's first page there."</p> }
     });
     let untried = (!other_indexes.is_empty()).then(|| {
         let names = listing(other_indexes.iter().map(|index| format!("“{index}”")).collect(), "and", "indexes");
@@ -84,7 +84,7 @@ fn summary(impact: endcap_api::Impact) -> impl IntoView {
     let row = move |ChangedSearch { query, count, is_exact }| {
         let (is_open, name) = (RwSignal::new(false), quoted(&query));
         view! {
-            <details on:toggle=move |_| is_open.set(true)>
+            <details class="fold" on:toggle=move |_| is_open.set(true)>
                 <summary>
                     <strong class="grow clip">{name}</strong>
                     {(!is_exact).then(|| view! { <Pill tone=Tone::Warn>"Not certain"</Pill> })}

@@ -2,16 +2,15 @@
 
 mod clash;
 mod impact;
+mod problems;
 
-use endcap_api::{Error, Job, LabelledFinding, Remedy, Signature, Step, Verb, calls};
+use endcap_api::{Error, Job, Remedy, Signature, Step, Verb, calls};
 use endcap_rules::wording::count;
 use leptos::prelude::*;
 
 use crate::bridge::Loaded;
 use crate::desk::use_desk;
-use crate::widgets::{
-    Dialog, Empty, Failure, Field, FixButton, Glyph, JobProgress, Loading, Notice, Pill, Tone,
-};
+use crate::widgets::{Dialog, Empty, Failure, Field, Glyph, JobProgress, Loading, Notice, Pill, Tone};
 
 #[component]
 pub fn Publish(note: String) -> impl IntoView {
@@ -22,11 +21,7 @@ pub fn Publish(note: String) -> impl IntoView {
         calls::GetPlan {}
     });
     let (is_publishing, failure) = (RwSignal::new(false), RwSignal::new(None::<Error>));
-    let (steps, findings, notes) = (
-        plan.part(|plan| plan.steps.clone()),
-        plan.part(|plan| plan.findings.clone()),
-        plan.part(|plan| plan.notes.clone()),
-    );
+    let (steps, notes) = (plan.part(|plan| plan.steps.clone()), plan.part(|plan| plan.notes.clone()));
     let warnings = plan.part(|plan| plan.warnings.clone());
     let (is_blocked, has_plan) = (plan.part(|plan| plan.blockers().next().is_some()), plan.part(|_| true));
     let (clashes, publisher) =
@@ -85,16 +80,13 @@ pub fn Publish(note: String) -> impl IntoView {
         <Dialog title="Review and publish" wide=true on_close=close locked=is_publishing>
             <fieldset class="body" tabindex="0" aria-label="The plan" autofocus disabled=is_publishing>
                 {move || failure.get().map(|error| view! { <div role="alert"><Notice tone=Tone::Bad>{error.message}</Notice></div> })}
-                {move || plan.error.get().map(|error| view! { <Failure title="The plan could not be made" error retry=move || plan.reload() /> })}
+                {move || plan.error.get().map(|error| view! { <Failure title="Your changes could not be reviewed" error retry=move || plan.reload() /> })}
                 <Show when=move || !has_plan.get() && plan.is_stale.get()><Loading text="Comparing your draft with the server…" /></Show>
                 <Show when=move || has_plan.get() && !has_steps.get()>
                     <Empty glyph=Glyph::Check title="Everything is published"><p>"The server holds the same rules as your draft."</p></Empty>
                 </Show>
                 {move || clashes.get().into_iter().map(|clash| view! { <clash::ClashChoice clash on_choose=settle /> }).collect_view()}
-                <section class="stack tight" hidden=move || findings.read().is_empty()>
-                    <h3>{move || if is_blocked.get() { "Mend or pause these first" } else { "Worth a look" }}</h3>
-                    {move || findings.get().into_iter().map(|labelled| view! { <Problem labelled /> }).collect_view()}
-                </section>
+                <problems::Problems plan />
                 <Show when=move || has_steps.get()>
                     <section class="stack tight">
                         <h3>"What will change"</h3>
@@ -106,7 +98,7 @@ pub fn Publish(note: String) -> impl IntoView {
                 </Show>
             </fieldset>
             <fieldset class="row signature" aria-label="For the history" hidden=move || !has_steps.get() disabled=is_publishing>
-                <Field label="Your name"><input type="text" prop:value=by on:input=move |event| name.set(Some(event_target_value(&event))) /></Field>
+                <Field label="Your name (optional)"><input type="text" prop:value=by on:input=move |event| name.set(Some(event_target_value(&event))) /></Field>
                 <Field label="Note for the history (optional)"><input type="text" bind:value=note /></Field>
             </fieldset>
             <Show when=move || is_publishing.get() && changes_words.get()>
@@ -144,19 +136,5 @@ pub fn StepRow(step: Step, #[prop(optional)] children: Option<Children>) -> impl
                 {children.map(|children| children())}
             </div>
         </li>
-    }
-}
-
-#[component]
-fn Problem(labelled: LabelledFinding) -> impl IntoView {
-    let desk = use_desk();
-    let LabelledFinding { label, finding } = labelled;
-    let own = finding.rules.iter().find(|id| untrack(|| desk.rule(id)).is_some()).cloned();
-    let open = own.map(|id| view! { <button class="small fix" on:click=move |_| desk.open_rule(&id, true)>"Open the rule"</button> });
-    view! {
-        <Notice tone=if finding.code.blocks() { Tone::Bad } else { Tone::Warn }>
-            <strong>{label} ": "</strong>
-            {finding.message} " " <FixButton fix=finding.fix /> " " {open}
-        </Notice>
     }
 }

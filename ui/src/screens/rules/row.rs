@@ -3,12 +3,14 @@ use std::sync::Arc;
 
 use endcap_api::{DraftRule, calls};
 use endcap_rules::edit::Edit;
-use endcap_rules::model::{Rule, RuleId};
+use endcap_rules::model::{IndexName, Rule, RuleId};
 use leptos::prelude::*;
 
 use crate::desk::{Desk, Sheet, use_desk};
 use crate::drag::{Cargo, Drag};
 use crate::widgets::{FindingNotice, Glyph, Icon, Item, MenuButton, Pill, StatusPill, Tone};
+
+const MOST_INDEXES: usize = 5;
 
 #[component]
 pub(super) fn Row(id: RuleId, ticked: RwSignal<BTreeSet<RuleId>>) -> impl IntoView {
@@ -78,7 +80,7 @@ pub fn rule_menu(desk: Desk, rule: &Rule) -> Vec<Item> {
     };
     let (place, last) = (place_of(desk, &rule.id), desk.draft.read().rules.len().saturating_sub(1));
     let (glyph, switch) = if rule.enabled { (Glyph::Pause, "Pause") } else { (Glyph::Play, "Resume") };
-    vec![
+    let mut items = vec![
         item(glyph, switch, |desk, rule, _| {
             desk.edit(Edit::SetEnabled { rules: vec![rule.id.clone()], enabled: !rule.enabled })
         }),
@@ -94,6 +96,16 @@ pub fn rule_menu(desk: Desk, rule: &Rule) -> Vec<Item> {
             .unless(place == 0, ""),
         item(Glyph::Down, "Move down", |desk, rule, place| move_to(desk, &rule.id, place + 1))
             .unless(place == last, ""),
+    ];
+    items.extend(other_indexes(desk, rule).into_iter().map(|index| {
+        let rule = Rule { index, ..rule.clone() };
+        Item::new(Glyph::Forward, format!("Move to “{}”", rule.index), move || {
+            let news = format!("“{}” is now for the index “{}”.", rule.label(), rule.index);
+            desk.editing.set(None);
+            desk.edit_and_tell(Edit::Save(Box::new(rule.clone())), |_| news);
+        })
+    }));
+    items.extend([
         item(Glyph::Export, "Export…", |desk, rule, _| {
             desk.sheet.set(Some(Sheet::Export(Some(vec![rule.id.clone()]))))
         }),
@@ -101,5 +113,14 @@ pub fn rule_menu(desk: Desk, rule: &Rule) -> Vec<Item> {
             let news = format!("Deleted “{}” from the draft.", rule.label());
             desk.edit_and_tell(Edit::Delete(vec![rule.id.clone()]), |_| news);
         }),
-    ]
+    ]);
+    items
+}
+
+/// Of more indexes than a menu can hold, only the open one is offered.
+fn other_indexes(desk: Desk, rule: &Rule) -> Vec<IndexName> {
+    let all = desk.workspace.get_untracked().map(|open| open.indexes).unwrap_or_default();
+    let mut offered = if all.len() > MOST_INDEXES { vec![desk.catalogue.get_untracked().index] } else { all };
+    offered.retain(|index| *index != rule.index);
+    offered
 }

@@ -77,7 +77,7 @@ pub fn SynonymDialog(
                 <div class="row top">
                     <div class="stack tight grow"><Field label="When shoppers search for"><input type="text" autofocus=!has_search bind:value=from /></Field>{message("from")}</div>
                     <div class="stack tight grow">
-                        <Field label="Also find" hint="The words that your catalogue uses. Part several with commas."><input type="text" autofocus=has_search bind:value=to /></Field>
+                        <Field label="Also find" hint="The words that your catalogue uses. Put a comma between them."><input type="text" autofocus=has_search bind:value=to /></Field>
                         {message("to")}
                     </div>
                 </div>
