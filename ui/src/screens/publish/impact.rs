@@ -56,17 +56,16 @@ fn summary(impact: endcap_api::Impact) -> impl IntoView {
     let of_traffic = share(changed.iter().map(|search| search.count).sum())
         .map(|share| format!(", {share} of their traffic"));
     let verb = match changed.iter().filter(|search| search.is_exact).count() {
-        0 if !changed.is_empty() => "may change",
+        0 => "may change",
         sure if sure < changed.len() => "change or may change",
         1 => "changes",
         _ => "change",
     };
-    let headline = format!(
-        "{} of {} {verb}{}.",
-        changed.len(),
-        count(searches, "search"),
-        of_traffic.unwrap_or_default()
-    );
+    let tried = count(searches, "search");
+    let headline = match changed.len() {
+        0 => format!("Nothing changes today in the {tried} tried."),
+        n => format!("{n} of {tried} {verb}{}.", of_traffic.unwrap_or_default()),
+    };
     let origin = match basis {
         Basis::OwnList => "Tried on your own list.",
         Basis::TopSearches => "Tried on the top searches of the latest month on record.",
