@@ -5,6 +5,8 @@
 mod dialogs;
 mod keychain;
 mod menu;
+#[cfg(target_os = "linux")]
+mod webkit;
 
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -44,12 +46,16 @@ fn main() -> ExitCode {
             other => return fail(format!("unknown argument “{other}”\n\n{USAGE}")),
         }
     }
+    #[cfg(target_os = "linux")]
+    webkit::suit_the_machine();
     let app = tauri::Builder::default()
         .plugin(tauri_plugin_dialog::init())
         .plugin(tauri_plugin_window_state::Builder::new().build())
         .menu(menu::build)
         .on_menu_event(menu::forward)
         .setup(move |app| {
+            #[cfg(target_os = "linux")]
+            webkit::reload_after_a_crash(app);
             let (keychain, dialogs) =
                 (Arc::new(keychain::System), Arc::new(dialogs::Native(app.handle().clone())));
             app.manage(

@@ -11,7 +11,7 @@ use tempfile::TempDir;
 pub const AXE: &str = "tests/js/node_modules/axe-core/axe.min.js";
 
 pub fn missing_tool() -> Option<&'static str> {
-    let absent = ["Xvfb", "dbus-daemon", "gnome-keyring-daemon", "WebKitWebDriver", "xdotool"]
+    let absent = ["Xvfb", "dbus-daemon", "gnome-keyring-daemon", "WebKitWebDriver", "xdotool", "pkill"]
         .into_iter()
         .find(|tool| on_path(tool).is_none());
     absent.or_else(|| (!in_repository(AXE).exists()).then_some("axe-core"))
@@ -92,10 +92,10 @@ impl Desktop {
         self.folder.path().join(name)
     }
 
-    /// Starts the program as a user does, with no WebDriver.
-    pub fn launch(&mut self, arguments: &[&str]) -> Result<()> {
+    /// Starts the program as a user does, with no WebDriver, and returns its process id.
+    pub fn launch(&mut self, arguments: &[&str]) -> Result<u32> {
         self.environment.retain(|(name, _)| *name != "TAURI_WEBVIEW_AUTOMATION");
-        self.spawn(&[&[env!("CARGO_BIN_EXE_endcap")], arguments].concat()).map(drop)
+        self.spawn(&[&[env!("CARGO_BIN_EXE_endcap")], arguments].concat()).map(|child| child.id())
     }
 
     pub fn pixels(&self) -> Result<Vec<u8>> {
