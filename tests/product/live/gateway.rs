@@ -2,6 +2,8 @@
 
 use anyhow::{Context, Result, ensure};
 use endcap_api::calls;
+use endcap_rules::edit::Edit;
+use endcap_rules::model::Via;
 use endcap_testkit::embedder::embed;
 use endcap_testkit::server::{Binary, Server, hit_ids};
 use endcap_testkit::suite::Suite;
@@ -15,6 +17,7 @@ pub fn register(suite: &mut Suite) {
         the_official_client_cannot_tell_it_from_the_server,
         every_route_keeps_to_the_rules,
         a_tenant_never_sees_anothers_product,
+        a_pin_that_the_gateway_cannot_fetch_says_so,
         instantsearch_shows_banners_and_follows_redirects,
     );
 }
@@ -40,6 +43,22 @@ async fn the_official_client_cannot_tell_it_from_the_server(binary: Binary) -> R
             assert_eq!(both[0]["error"]["code"].is_string(), must_fail, "{name}: {both}");
         }
     }
+    Ok(())
+}
+
+async fn a_pin_that_the_gateway_cannot_fetch_says_so(binary: Binary) -> Result<()> {
+    let server = Server::with_shop(&binary).await?;
+    let hats: Value = (0..1500).map(|n| json!({"id": n, "name": "hat"})).collect();
+    server.load("products", "id", &json!({}), &hats).await?;
+    let desk = Desk::on(&server).await?;
+    desk.edit(Edit::SetVia(Via::Gateway)).await?;
+    desk.set_rules(json!([rule("far", "words", &["hat"], json!([pin("1499", 1)]))])).await?;
+    let missed = desk.search("hat").await?;
+    assert!(missed.why[0].notes[0].text.contains("cannot yet fetch a product by its id"), "{:?}", missed.why);
+
+    desk.call(calls::MakeKeyFilterable { index: "products".into() }).await?;
+    desk.draft().await?;
+    assert_eq!(desk.search("hat").await?.draft.hits[0].card.id.as_str(), "1499");
     Ok(())
 }
 

@@ -4,12 +4,12 @@ use std::collections::{HashMap, HashSet};
 
 use chrono::{DateTime, Utc};
 use endcap_api::{Badge, Caveat, Comparison, Doubt, Error, ErrorCode, Page, PinSource, Placed, Result};
-use endcap_pipeline::{Ask, DEPTH, Failure, Mark, Outcome, Pipeline, SCAN};
+use endcap_pipeline::{Ask, DEPTH, Facts, Failure, Mark, Outcome, Pipeline, SCAN};
 use endcap_rules::engine::filter::Filter;
 use endcap_rules::engine::{Abilities, NativeRule, Query, Queue, Search, Slot};
 use endcap_rules::gateway::Book;
-use endcap_rules::model::{Ad, ProductId, Rule, RuleSet};
-use endcap_rules::review::{Explanation, Observed, Setting, explain};
+use endcap_rules::model::{Action, Ad, ProductId, Rule, RuleId, RuleSet};
+use endcap_rules::review::{Exclusion, Explanation, Observed, Setting, explain};
 
 use super::{Depth, Difference, Question, Source, link, positions};
 use crate::review::Context;
@@ -168,6 +168,9 @@ impl Run<'_> {
             })),
             (Doubt::Counts, outcome.is_approximate.then(|| format!("The number of results and the filter counts are approximate: the gateway reads only the first {SCAN} here."))),
             (Doubt::Nothing, outcome.fallback.map(|rule| format!("This search finds nothing, so the fallback of “{}” applies.", rule.label()))),
+            (Doubt::Nothing, (outcome.finds_nothing && outcome.total > 0 && outcome.fallback.is_none() && !plan.fallbacks.is_empty()).then(|| {
+                "This search finds nothing by itself, but it has a pinned product to show, so no fallback applies.".into()
+            })),
             (Doubt::Nothing, plan.query.as_ref().filter(|_| outcome.fallback.is_none()).map(|query| match query.trim() {
                 "" => "A rule changes this search to all products.".into(),
                 query => format!("A rule changes this search to “{query}”."),
@@ -249,6 +252,14 @@ impl Run<'_> {
         let names = |id: &ProductId| self.context.name(index, id);
         let filtered_out: HashSet<_> =
             plan.pins.iter().map(|(_, pin)| pin.id.clone()).filter(|id| names(id).is_some()).collect();
+        let exclusion = match () {
+            () if !self.context.facts.get(index).is_some_and(Facts::can_filter_ids) => {
+                Exclusion::UnfilterableKey
+            }
+            () if !plan.filters.is_empty() => Exclusion::RulesFilters,
+            () if self.question.filter.is_some() => Exclusion::SelectedFilters,
+            () => Exclusion::Unknown,
+        };
         let seen = Observed {
             index,
             text: self.text,
@@ -259,11 +270,12 @@ impl Run<'_> {
             offset: self.question.offset,
             shown: &page.shown,
             filtered_out: &filtered_out,
+            exclusion,
             gave_way: &plan.gave_way,
             synonyms: &self.stage.snapshot.settings[index].synonyms,
             focus: focus.as_ref(),
         };
-        explain(
+        let mut reasons = explain(
             &self.stage.review(Setting {
                 now: at,
                 zone: self.context.zone,
@@ -271,6 +283,14 @@ impl Run<'_> {
                 names: &names,
             }),
             &seen,
-        )
+        );
+        // A rule that only waits for a search with nothing to show has no part in this one.
+        let is_idle = |id: &RuleId| {
+            let only_falls_back =
+                |rule: &Rule| rule.actions.iter().all(|action| matches!(action, Action::Fallback(_)));
+            outcome.total > 0 && outcome.fallback.is_none() && book.rule(id).is_some_and(only_falls_back)
+        };
+        reasons.retain(|why| !(why.fired && why.rule.as_ref().is_some_and(is_idle)));
+        reasons
     }
 }

@@ -7,7 +7,7 @@ use endcap_analytics::{View, Warehouse};
 use endcap_api::{Report, Result, Scope, Trend};
 use endcap_rules::engine::filter::Filter;
 use endcap_rules::engine::{Search, submitted_form};
-use endcap_rules::model::{IndexName, Match};
+use endcap_rules::model::{Action, IndexName, Match};
 
 use super::Session;
 use crate::desktop::blocking;
@@ -63,7 +63,7 @@ impl Session {
     }
 }
 
-/// A rule for every search is about none in particular, so only one with a phrase counts.
+/// A rule for every search is about none in particular, so only one with a phrase counts, or a fallback that is needed.
 fn mark_covered(report: &mut Report, stage: &Stage, index: &IndexName) {
     let (rules, (matcher, delivery), filter) =
         (by_id(&stage.draft.set), stage.matching(), Filter::parse(None));
@@ -77,6 +77,12 @@ fn mark_covered(report: &mut Report, stage: &Stage, index: &IndexName) {
         {
             None => native.affects(index) && native.phrase().is_some(),
             Some(rule) if rule.index != *index => false,
+            Some(rule)
+                if row.zero > 0
+                    && rule.actions.iter().any(|action| matches!(action, Action::Fallback(_))) =>
+            {
+                true
+            }
             Some(rule)
                 if rule.match_kind() == Some(Match::Exact)
                     || rule.actions.len() == usize::from(rule.redirect().is_some()) =>

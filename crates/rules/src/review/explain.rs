@@ -40,6 +40,30 @@ impl Note {
     }
 }
 
+/// What keeps a pinned product out of the results.
+#[derive(Clone, Copy)]
+pub enum Exclusion {
+    SelectedFilters,
+    RulesFilters,
+    UnfilterableKey,
+    Unknown,
+}
+
+impl Exclusion {
+    fn reason(self) -> &'static str {
+        match self {
+            Self::SelectedFilters => "it does not match the selected filters",
+            Self::RulesFilters => "it does not match the filters, which a rule adds to",
+            Self::UnfilterableKey => {
+                "the gateway did not come across it, and cannot yet fetch a product by its id. Setup can mend that"
+            }
+            Self::Unknown => {
+                "the server did not return it. It may be gone, or in one group with another pinned product"
+            }
+        }
+    }
+}
+
 /// What the preview of one search found out.
 pub struct Observed<'a> {
     pub index: &'a IndexName,
@@ -50,7 +74,9 @@ pub struct Observed<'a> {
     pub page: &'a [Slot<'a>],
     pub offset: usize,
     pub shown: &'a Shown,
+    /// Pinned products that exist and are not shown.
     pub filtered_out: &'a HashSet<ProductId>,
+    pub exclusion: Exclusion,
     /// Pins that gave way to the shopper's sort.
     pub gave_way: &'a [&'a ProductId],
     pub synonyms: &'a BTreeMap<String, Vec<String>>,
@@ -116,9 +142,9 @@ fn pin_notes<'a>(
         let note = |text, fix| Some(Note::new(text, fix));
         let Some(winner) = seen.queue.pins.iter().find(|queued| *queued.id == pin.id) else {
             return if seen.gave_way.contains(&&pin.id) {
-note(format!("{name} is not pinned, because its pin gives way to the shopper's sort."), None)
-} else if seen.filtered_out.contains(&pin.id) {
-                note(format!("{name} is not shown, because it does not match the selected filters."), None)
+                note(format!("{name} is not pinned, because its pin gives way to the shopper's sort."), None)
+            } else if seen.filtered_out.contains(&pin.id) {
+                note(format!("{name} is not shown, because {}.", seen.exclusion.reason()), None)
             } else if seen.queue.beyond_limit.iter().any(|queued| *queued.id == pin.id) {
                 note(format!("{name} is not pinned, because the server's limit on pins was reached."), None)
             } else {

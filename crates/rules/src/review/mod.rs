@@ -15,7 +15,7 @@ pub use catalogue::{Stock, catalogue_findings};
 use chrono::{DateTime, Utc};
 use chrono_tz::Tz;
 pub use clashes::clashes;
-pub use explain::{Explanation, Note, Observed, explain};
+pub use explain::{Exclusion, Explanation, Note, Observed, explain};
 pub use faults::{faults, flaws};
 pub use finding::{Code, Finding, Fix};
 pub(crate) use phrases::{misses_itself, too_many_patterns};

@@ -7,7 +7,7 @@ use endcap_meili::Document;
 use endcap_rules::deliver::Shown;
 use endcap_rules::engine::{NativeRule, Paging, Queue, Slot, rescale};
 use endcap_rules::model::ProductId;
-use endcap_rules::review::{Explanation, Observed, Setting, explain};
+use endcap_rules::review::{Exclusion, Explanation, Observed, Setting, explain};
 
 use super::evidence::{Basis, Evidence};
 use super::{Depth, Outcome, Trial, caveats, counts};
@@ -193,6 +193,7 @@ impl<'a> Reckoning<'a> {
             offset: trial.question.offset,
             shown: &trial.draft.shown,
             filtered_out: &self.evidence.filtered_out,
+            exclusion: Exclusion::SelectedFilters,
             gave_way: &[],
             synonyms: &trial.settings.synonyms,
             focus: focus.as_ref(),
