@@ -21,7 +21,7 @@ use leptos::task::spawn_local;
 use crate::bridge::call;
 use crate::widgets::Toasts;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Screen {
     Results,
     Rules,

@@ -36,7 +36,8 @@ pub fn Frame() -> impl IntoView {
             <Bar />
             <alerts::Alerts />
             <main>
-                {move || match screen.get() {
+                // Keyed, or a screen would take over the last one's elements, and how far they were scrolled.
+                <For each=move || [screen.get()] key=|screen| *screen children=move |screen| match screen {
                     Some(Screen::Results) => view! { <Results /> }.into_any(),
                     Some(Screen::Rules) => view! { <Rules /> }.into_any(),
                     Some(Screen::Calendar) => view! { <Calendar /> }.into_any(),
@@ -52,7 +53,7 @@ pub fn Frame() -> impl IntoView {
                         </Empty>
                     }
                     .into_any(),
-                }}
+                } />
             </main>
         </div>
         {move || desk.sheet.get().map(|sheet| match sheet {

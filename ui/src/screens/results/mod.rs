@@ -41,6 +41,11 @@ pub fn Results() -> impl IntoView {
         calls::Preview { visit: desk.visit.get(), focus: open_id.get() }
     });
     preview.reload_every(REFRESH);
+    // Other results are read from their top, where it says whether they are exact.
+    Effect::new(move || {
+        desk.visit.track();
+        crate::dom::find(".pages").iter().for_each(|pages| pages.set_scroll_top(0));
+    });
     provide_context(actions::Actions::new(desk, preview));
     let is_stale = move || preview.is_stale.get() || desk.pending.get() > 0;
     let has_value = preview.part(|_| true);
@@ -91,10 +96,7 @@ fn Pager(preview: Preview) -> impl IntoView {
     let desk = use_desk();
     let (page, has_next) =
         (move || desk.visit.read().page, preview.part(|comparison| comparison.has_next_page));
-    let turn = move |by: isize| {
-        desk.visit.update(|visit| visit.page = visit.page.saturating_add_signed(by));
-        crate::dom::find(".pages").iter().for_each(|pages| pages.set_scroll_top(0));
-    };
+    let turn = move |by: isize| desk.visit.update(|visit| visit.page = visit.page.saturating_add_signed(by));
     view! {
         <nav class="row pager" aria-label="Pages" hidden=move || page() == 0 && !has_next.get()>
             <IconButton glyph=Glyph::Back label="Previous page" disabled=Signal::derive(move || page() == 0) on:click=move |_| turn(-1) />
