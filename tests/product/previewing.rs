@@ -4,6 +4,8 @@ use std::collections::HashSet;
 
 use anyhow::Result;
 use endcap_api::{Comparison, Look, Visit, calls};
+use endcap_rules::edit::Edit;
+use endcap_rules::model::Via;
 use endcap_rules::review::{Code, Note};
 use endcap_testkit::register;
 use endcap_testkit::suite::Suite;
@@ -13,7 +15,8 @@ use crate::support::{Desk, ids, pin, rule};
 
 pub fn register(suite: &mut Suite) {
     register!(suite; pins_run_over_onto_the_next_page, a_pinned_result_moves_and_is_counted_once, a_filter_takes_a_pin_away_and_says_so,
-        a_deleted_product_is_flagged_and_the_rest_stay, a_pin_stays_on_top_of_a_sort_and_says_so, a_near_miss_is_explained_and_mended, the_nearest_miss_comes_first,
+        a_deleted_product_is_flagged_and_the_rest_stay, a_pin_stays_on_top_of_a_sort_and_says_so, a_near_miss_is_explained_and_mended, the_nearest_miss_comes_first, a_fallback_is_named_only_where_it_acts, the_review_tells_what_a_sentence_and_the_known_searches_miss, products_of_one_title_are_told_apart,
+       
         a_redirect_needs_the_whole_search, another_date_shows_that_dates_rules, an_outranked_pin_names_the_rule_that_won,
         hides_boosts_and_category_pages_preview_as_they_publish, pasted_ids_keep_their_order,
         the_review_names_the_indexes_that_it_did_not_try);
@@ -131,6 +134,53 @@ async fn the_nearest_miss_comes_first() -> Result<()> {
     desk.set_rules(json!([on("shorts"), on("polo shirt")])).await?;
     let why = desk.search("polo shirts").await?.why;
     assert_eq!(why.iter().map(|why| why.label.as_str()).collect::<Vec<_>>(), ["polo shirt", "shorts"]);
+    Ok(())
+}
+
+async fn a_fallback_is_named_only_where_it_acts() -> Result<()> {
+    let desk = Desk::on_sample().await?;
+    desk.edit(Edit::SetVia(Via::Gateway)).await?;
+    let cheap = json!({"type": "rewrite", "filters": [{"field": "price", "op": "<", "value": 1}]});
+    desk.set_rules(json!([
+        {"id": "net", "actions": [{"type": "fallback", "query": "hats"}]},
+        rule("pinned", "words", &["qqqq"], json!([pin("1001", 1)])),
+        rule("cheap", "words", &["cheap"], json!([cheap, pin("1001", 1)])),
+    ]))
+    .await?;
+    let fired = |comparison: &Comparison| -> Vec<_> {
+        comparison.why.iter().filter(|why| why.fired).map(|why| why.label.clone()).collect()
+    };
+    assert_eq!(fired(&desk.search("zzzz").await?), ["net"]);
+    assert_eq!(fired(&desk.search("boots").await?), [""; 0]);
+    let pinned = desk.search("qqqq").await?;
+    assert_eq!((fired(&pinned), pinned.draft.total), (vec!["qqqq".to_owned()], 1));
+    assert!(pinned.caveats.iter().any(|caveat| caveat.text.ends_with("so no fallback applies.")));
+    assert!(notes(&desk.search("cheap").await?)[0].text.ends_with("the filters, which a rule adds to."));
+    Ok(())
+}
+
+async fn the_review_tells_what_a_sentence_and_the_known_searches_miss() -> Result<()> {
+    let desk = Desk::on_sample().await?;
+    desk.edit(Edit::SetVia(Via::Gateway)).await?;
+    let with = async |kind| {
+        desk.set_rules(json!([rule("a", kind, &["boots", "Qqqq"], json!([pin("1001", 1)]))])).await
+    };
+    with("words").await?;
+    assert_eq!(desk.call(calls::GetImpact {}).await?.untried_phrases, ["qqqq"]);
+    desk.publish().await?;
+    with("contains").await?;
+    let notes = desk.call(calls::GetPlan {}).await?.steps.remove(0).notes;
+    assert!(notes[0].starts_with("“Contains” now means something else. The letters anywhere"), "{notes:?}");
+    Ok(())
+}
+
+async fn products_of_one_title_are_told_apart() -> Result<()> {
+    let desk = Desk::on_sample().await?;
+    let look = Look { title: "category".into(), brand: "brand".into(), ..Look::default() };
+    desk.call(calls::SetLook { look }).await?;
+    with_pins(&desk, "boots", &["1001".into(), "1002".into()]).await?;
+    let sentence = desk.draft().await?.rules.remove(0).sentence;
+    assert!(sentence.ends_with("show Footwear (Alder) first and Footwear (Brookmere) second."), "{sentence}");
     Ok(())
 }
 

@@ -13,7 +13,7 @@ use crate::window::Window;
 pub fn register(suite: &mut Suite) {
     register!(suite; putting_a_product_first_takes_four_actions, dragging_and_undoing, the_keyboard_alone_will_do, time_travel, the_publish_review,
         old_warnings_are_folded_away_and_a_rule_can_change_its_index,
-        menu_shortcuts_work_and_the_size_is_remembered, a_long_filter_takes_typing_at_once);
+        menu_shortcuts_work_and_the_size_is_remembered, a_long_filter_takes_typing_at_once, new_results_and_screens_open_at_their_top);
 }
 
 fn card(n: usize) -> String {
@@ -176,6 +176,11 @@ async fn the_publish_review() -> Result<()> {
     window.click("Review and publish").await?;
     window.see("Mend or pause these first").await?;
     assert_eq!(window.texts("dialog .primary:disabled").await?.len(), 1);
+    window.click("Pause the rule").await?;
+    window.control("Publish 3 changes").await?;
+    window.click("Not yet").await?;
+    window.click("Undo").await?;
+    window.click("Review and publish").await?;
     window.click("Open the rule").await?;
     window.click("More for this rule").await?;
     window.click("Delete").await?;
@@ -270,5 +275,25 @@ async fn a_long_filter_takes_typing_at_once() -> Result<()> {
     window.control("css:.panel input:focus").await?;
     window.press(&[], "zz").await?;
     window.see("No value begins like that").await?;
+    window.close().await.map(drop)
+}
+
+async fn new_results_and_screens_open_at_their_top() -> Result<()> {
+    let window = Window::on_sample().await?;
+    let scroll = "const box = document.querySelector(arguments[0]); box.scrollTop += arguments[1]; return box.scrollTop";
+    let scrolled = async |selector: &str, by: u32| window.run(scroll, [selector.into(), by.into()]).await;
+    window.search("boots").await?;
+    assert_eq!(scrolled(".pages", 100).await?, 100);
+    window.search("hats").await?;
+    assert_eq!(scrolled(".pages", 0).await?, 0);
+
+    // Every screen is then long enough to stay scrolled.
+    let lengthen = "document.styleSheets[0].insertRule('.page::after { content: \"\"; display: block; height: 2000px }')";
+    window.run(lengthen, []).await?;
+    for screen in ["Searches", "Rules", "Calendar", "Words", "History", "Setup"] {
+        window.click(screen).await?;
+        window.see_in("main h1", screen).await?;
+        assert_eq!(scrolled(".page", 100).await?, 100, "{screen}");
+    }
     window.close().await.map(drop)
 }

@@ -13,6 +13,8 @@ pub struct Impact {
     pub changed: Vec<ChangedSearch>,
     /// Searches that look the same now, and differ on another date or further down.
     pub changed_elsewhere: Vec<String>,
+    /// Phrases of changed rules that are not among the searches.
+    pub untried_phrases: Vec<String>,
     /// The draft changes these too, and their searches were not tried.
     pub other_indexes: Vec<IndexName>,
 }

@@ -1,11 +1,13 @@
 //! What a draft does to the searches that shoppers really make.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use endcap_api::{Basis, ChangedSearch, Doubt, Impact, Result};
 use endcap_files::Progress;
-use endcap_rules::model::{IndexName, RuleSet};
+use endcap_rules::engine::submitted_form;
+use endcap_rules::model::{IndexName, Match, Rule, RuleSet};
 
+use crate::draft::by_id;
 use crate::preview::{self, Difference, Question, Source};
 use crate::review::Context;
 use crate::shop::Shop;
@@ -81,8 +83,21 @@ pub(crate) async fn impact(
         asked: to_ask.len(),
         changed,
         changed_elsewhere,
+        untried_phrases: untried_phrases(stage, &question.index, &searches),
         other_indexes,
     })
+}
+
+fn untried_phrases(stage: &Stage, index: &IndexName, searches: &[(String, u64)]) -> Vec<String> {
+    let tried: HashSet<_> = searches.iter().map(|(text, _)| submitted_form(text)).collect();
+    let published = by_id(&stage.snapshot.record.set);
+    let changed = stage.draft.set.rules.iter().filter(|rule| {
+        rule.index == *index
+            && rule.match_kind() != Some(Match::Regex)
+            && published.get(&rule.id) != Some(rule)
+    });
+    let phrases: BTreeSet<_> = changed.flat_map(Rule::phrases).map(|phrase| submitted_form(phrase)).collect();
+    phrases.into_iter().filter(|phrase| !tried.contains(phrase)).collect()
 }
 
 fn changes(stage: &Stage, index: &IndexName) -> bool {

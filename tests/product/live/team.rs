@@ -259,8 +259,11 @@ async fn rules_are_copied_between_shops(binary: Binary) -> Result<()> {
     let connection = desk.call(calls::GetHome {}).await?.connections[0].id;
 
     desk.open(endcap_api::ConnectionId::SAMPLE).await?;
-    let notes = desk.call(calls::CopyFrom { connection }).await?.entries[0].notes.concat();
-    assert!(notes.contains("goes to “products”") && notes.contains("p1"), "{notes}");
+    let entry = desk.call(calls::CopyFrom { connection }).await?.entries.remove(0);
+    assert!(
+        entry.notes[0].contains("goes to “products”") && entry.findings[0].message.contains("p1"),
+        "{entry:?}"
+    );
     desk.call(calls::ApplyImport { mode: ImportMode::Merge }).await?;
     assert_eq!(desk.steps().await?, ["Add “qqa”"]);
     Ok(())

@@ -31,8 +31,8 @@ pub fn are_wordy<'a>(cards: impl ExactSizeIterator<Item = &'a Card>) -> bool {
 pub fn CardBody(card: Card) -> impl IntoView {
     view! {
         <Picture address=card.picture.clone() />
-        {card.brand.clone().map(|brand| view! { <span class="maker clip" title=brand.clone()>{brand.clone()}</span> })}
         <span class="title" title=format!("{} ({})", card.title, card.id)>{card.title.clone()}</span>
+        {card.brand.clone().map(|brand| view! { <span class="maker clip" title=brand.clone()>{brand.clone()}</span> })}
         <Price card />
     }
 }

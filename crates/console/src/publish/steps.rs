@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use endcap_api::{Step, Verb};
 use endcap_rules::engine::NativeRule;
 use endcap_rules::model::{Banner, Rule, RuleId, RuleSet};
-use endcap_rules::wording::{count, listing, real_times};
+use endcap_rules::wording::{count, how_it_matches, listing, real_times};
 
 use super::{Writes, other_steps};
 use crate::draft::by_id;
@@ -92,10 +92,15 @@ fn differences(was: &Rule, now: &Rule, context: &Context) -> Vec<String> {
     let same_sentence = context.sentence(was) == context.sentence(now);
     let banners_differ = was.banners().count() == now.banners().count() && !was.banners().eq(now.banners());
     let effect_differs = was.when != now.when || was.actions != now.actions;
+    // Both kinds of "contains" read alike.
+    let new_containment = now.match_kind().filter(|new| {
+        was.match_kind().is_some_and(|old| old != *new && old.is_containment() && new.is_containment())
+    });
     [
         (!same_sentence).then(|| format!("Before: {}", context.sentence(was))),
         banners_differ.then(|| "A banner's wording, picture, link or place changes.".into()),
-        (same_sentence && effect_differs && !banners_differ)
+        new_containment.map(|kind| format!("“Contains” now means something else. {}", how_it_matches(kind))),
+        (same_sentence && effect_differs && !banners_differ && new_containment.is_none())
             .then(|| "Details change that this sentence does not list.".into()),
         (was.label() != now.label() && was.name != now.name)
             .then(|| format!("It was called “{}”.", was.label())),

@@ -25,6 +25,8 @@ pub(crate) struct Context {
     pub looks: BTreeMap<IndexName, Look>,
     /// `None` for a product that was looked for and is not there.
     pub products: BTreeMap<IndexName, BTreeMap<ProductId, Option<Card>>>,
+    /// Titles that several of those have.
+    shared_titles: BTreeMap<IndexName, BTreeSet<String>>,
     documents: BTreeMap<(IndexName, ProductId), Arc<Document>>,
     /// Only where the gateway is involved.
     pub facts: FactsByIndex,
@@ -35,8 +37,8 @@ pub(crate) struct Context {
 
 impl Context {
     pub fn new(zone: Tz, looks: BTreeMap<IndexName, Look>) -> Self {
-        let (products, documents, facts, specimens) = Default::default();
-        Self { zone, looks, products, documents, facts, specimens, stage: 0 }
+        let (products, shared_titles, documents, facts, specimens) = Default::default();
+        Self { zone, looks, products, shared_titles, documents, facts, specimens, stage: 0 }
     }
 
     /// Guesses the look of each staged index that has none, and fetches the products not yet known.
@@ -65,6 +67,9 @@ impl Context {
                 self.documents.insert((index.clone(), id.clone()), Arc::new(document.clone()));
                 known.insert(id.clone(), Some(cards::card(id, document, &self.looks[index])));
             }
+            let mut seen = BTreeSet::new();
+            let again = known.values().flatten().map(|card| &card.title).filter(|title| !seen.insert(*title));
+            self.shared_titles.insert(index.clone(), again.cloned().collect());
         }
         self.stage = stage.serial;
         Ok(())
@@ -75,7 +80,12 @@ impl Context {
     }
 
     pub fn name(&self, index: &IndexName, id: &ProductId) -> Option<String> {
-        Some(self.products.get(index)?.get(id)?.as_ref()?.title.clone())
+        let Card { title, brand, variant, .. } = self.products.get(index)?.get(id)?.as_ref()?;
+        if !self.shared_titles.get(index).is_some_and(|titles| titles.contains(title)) {
+            return Some(title.clone());
+        }
+        let details: Vec<_> = brand.iter().chain(variant).map(String::as_str).collect();
+        Some(format!("{title} ({})", if details.is_empty() { id.to_string() } else { details.join(", ") }))
     }
 
     pub fn sentence(&self, rule: &Rule) -> String {

@@ -160,6 +160,7 @@ mod tests {
                     Edit::Arrange { index: "shop".into(), scene, rule: None, gesture }
                         .apply(&mut set, &target);
                 }
+                assert_eq!(set.rules.iter().map(Rule::label).collect::<Vec<_>>(), ["hats (2)", "hats"]);
                 let pinned = |when| -> Vec<_> {
                     let running = set.rules.iter().filter(|rule| rule.span(clock).contains(at(when)));
                     running.map(|rule| rule.pins().map(|pin| pin.id.as_str()).collect::<String>()).collect()

@@ -168,6 +168,12 @@ fn create(set: &mut RuleSet, index: IndexName, scene: Option<&Scene>, target: &T
             rule.when.query = Some(QueryCondition { kind: target.abilities.containment, any: Vec::new() })
         }
     }
+    let is_taken =
+        |label: &str| set.rules.iter().any(|other| other.index == rule.index && other.label() == label);
+    if scene.is_some() && is_taken(rule.label()) {
+        rule.name =
+            (2..).map(|n| format!("{} ({n})", rule.label())).find(|name| !is_taken(name)).unwrap_or_default();
+    }
     rule.id = set.free_id(rule.label());
     set.rules.insert(0, rule);
     0

@@ -4,9 +4,9 @@ use super::Code;
 use super::faults::Faults;
 use crate::deliver::{Target, schedule};
 use crate::model::{Action, Match, Operator, Pin};
-use crate::wording::how_it_matches;
+use crate::wording::{field_name, how_it_matches};
 
-pub(super) const NO_GATEWAY: &str = "That needs the gateway, which you can switch to under Setup.";
+const NO_GATEWAY: &str = "That needs the gateway, which you can switch to under Setup.";
 
 impl Faults<'_> {
     pub(super) fn abilities(&mut self, target: &Target) {
@@ -64,7 +64,7 @@ impl Faults<'_> {
                     format!("Meilisearch has no fallback for a search without results. {NO_GATEWAY}")
                 }
                 _ if action.selection().is_some() && !abilities.scales => {
-                    "Hiding, boosting and burying need Meilisearch 1.54 or later, or the gateway.".into()
+                    format!("{} needs Meilisearch 1.54 or later, or the gateway.", field_name(noun(action)))
                 }
                 _ if action.selection().is_some_and(|selection| selection.op != Operator::Is) => {
                     format!("Meilisearch chooses products only by a field's exact value. {NO_GATEWAY}")
@@ -82,7 +82,23 @@ impl Faults<'_> {
                 _ => continue,
             };
             self.add(Code::Unsupported, format!("actions[{n}].type"), message);
-            self.offer("Remove it", |rule| drop(rule.actions.remove(n)));
+            // Without its only action, the rule would still stop the publish.
+            if rule.actions.len() > 1 {
+                self.offer(&format!("Remove the {}", noun(action)), |rule| drop(rule.actions.remove(n)));
+            }
         }
+    }
+}
+
+fn noun(action: &Action) -> &'static str {
+    match action {
+        Action::Pin(_) => "pin",
+        Action::Banner(_) => "banner",
+        Action::Redirect(_) => "redirect",
+        Action::Hide(_) => "hiding",
+        Action::Boost(_) => "boosting",
+        Action::Bury(_) => "burying",
+        Action::Rewrite(_) => "change of search",
+        Action::Fallback(_) => "fallback",
     }
 }

@@ -1,6 +1,5 @@
 //! What stops ads and words from being published.
 
-use super::abilities::NO_GATEWAY;
 use super::{Code, Finding};
 use crate::engine::phrase_words;
 use crate::model::{Ad, Entry, IndexName, RuleSet, Via};
@@ -97,7 +96,7 @@ pub fn other_faults(set: &RuleSet) -> Vec<Finding> {
         faults.push(Finding::of_set(
             Code::Unsupported,
             "ads",
-            format!("Meilisearch has no ads. {NO_GATEWAY}"),
+            "Meilisearch has no ads. Pause them on the Ads screen, or switch to the gateway under Setup.",
         ));
     }
     faults

@@ -69,13 +69,16 @@ fn effects(rule: &Rule, names: Names) -> String {
 
     let mut effects: Vec<_> =
         (!shown.is_empty()).then(|| format!("show {}", joined(&shown, "and"))).into_iter().collect();
-    let only_exact =
-        if rule.match_kind().is_some_and(Match::is_containment) { " whose whole search is that" } else { "" };
+    let only_exact = if rule.match_kind().is_some_and(Match::is_containment) {
+        " if that is their whole search"
+    } else {
+        ""
+    };
     effects.extend(rule.actions.iter().filter_map(|action| match action {
         Action::Pin(_) | Action::Banner(_) => None,
         Action::Redirect(redirect) => {
             let carrying = if redirect.carry_query { " with their search" } else { "" };
-            Some(format!("send shoppers{only_exact} to {}{carrying}", or_dots(&redirect.url)))
+            Some(format!("send shoppers to {}{carrying}{only_exact}", or_dots(&redirect.url)))
         }
         Action::Hide(selection) => Some(format!("hide {}", selected(selection, names))),
         Action::Boost(selection) => Some(format!("boost {}", selected(selection, names))),

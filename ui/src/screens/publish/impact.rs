@@ -6,7 +6,7 @@ use leptos::prelude::*;
 
 use crate::bridge::Loaded;
 use crate::desk::use_desk;
-use crate::figures::{grouped, percent};
+use crate::figures::percent;
 use crate::widgets::{Field, JobProgress, Loading, Notice, Picture, Pill, Tone, cancel_job};
 
 const AT_A_TIME: usize = 8;
@@ -49,8 +49,16 @@ pub(super) fn Impact(on_new_list: impl Fn() + Copy + Send + Sync + 'static) -> i
 }
 
 fn summary(impact: endcap_api::Impact) -> impl IntoView {
-    let endcap_api::Impact { basis, searches, traffic, changed, changed_elsewhere, other_indexes, .. } =
-        impact;
+    let endcap_api::Impact {
+        basis,
+        searches,
+        traffic,
+        changed,
+        changed_elsewhere,
+        untried_phrases,
+        other_indexes,
+        ..
+    } = impact;
     let share =
         move |count: u64| (basis != Basis::Phrases).then(|| percent(count as f64 / traffic.max(1) as f64));
     let of_traffic = share(changed.iter().map(|search| search.count).sum())
@@ -75,19 +83,23 @@ fn summary(impact: endcap_api::Impact) -> impl IntoView {
         let names = listing(changed_elsewhere.iter().map(|query| quoted(query)).collect(), "and", "searches");
         view! { <p class="hint">"Your draft also applies to " {names} ", but does not change today's first page there."</p> }
     });
+    let unheard = (!untried_phrases.is_empty()).then(|| {
+        let names = listing(untried_phrases.iter().map(|phrase| quoted(phrase)).collect(), "and", "phrases");
+        view! { <p class="hint">"Your changed rules are also for " {names} ", which those searches do not include."</p> }
+    });
     let untried = (!other_indexes.is_empty()).then(|| {
         let names = listing(other_indexes.iter().map(|index| format!("“{index}”")).collect(), "and", "indexes");
         view! { <Notice tone=Tone::Plain>"Your draft also changes " {names} ", whose searches are not counted here. To see those, switch at the top of the window and review again."</Notice> }
     });
     let (limit, total) = (RwSignal::new(AT_A_TIME), changed.len());
-    let row = move |ChangedSearch { query, count, is_exact }| {
+    let row = move |ChangedSearch { query, count: times, is_exact }| {
         let (is_open, name) = (RwSignal::new(false), quoted(&query));
         view! {
             <details class="fold" on:toggle=move |_| is_open.set(true)>
                 <summary>
                     <strong class="grow clip">{name}</strong>
                     {(!is_exact).then(|| view! { <Pill tone=Tone::Warn>"Not certain"</Pill> })}
-                    <span class="hint">{share(count).map(|share| format!("{} searches · {share}", grouped(count)))}</span>
+                    <span class="hint">{share(times).map(|share| format!("{} · {share}", count(times as usize, "search")))}</span>
                 </summary>
                 {move || is_open.get().then(|| view! { <BeforeAndAfter query=query.clone() /> })}
             </details>
@@ -98,6 +110,7 @@ fn summary(impact: endcap_api::Impact) -> impl IntoView {
         <For each=move || changed.clone().into_iter().take(limit.get()) key=|search| search.query.clone() children=row />
         <button class="link" hidden=move || total <= limit.get() on:click=move |_| *limit.write() += 5 * AT_A_TIME>"Show more"</button>
         {elsewhere}
+        {unheard}
         {untried}
     }
 }

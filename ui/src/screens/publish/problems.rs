@@ -3,6 +3,9 @@
 use std::collections::HashSet;
 
 use endcap_api::{LabelledFinding, Plan};
+use endcap_rules::edit::Edit;
+use endcap_rules::model::RuleId;
+use endcap_rules::review::Fix;
 use endcap_rules::wording::count;
 use leptos::prelude::*;
 
@@ -45,11 +48,18 @@ fn Problem(labelled: LabelledFinding) -> impl IntoView {
     let desk = use_desk();
     let LabelledFinding { label, finding } = labelled;
     let own = finding.rules.iter().find(|id| untrack(|| desk.rule(id)).is_some()).cloned();
+    let can_pause = |id: &RuleId| {
+        finding.code.blocks() && untrack(|| desk.rule(id)).is_some_and(|saved| saved.rule.enabled)
+    };
+    let pause = own.clone().filter(can_pause).map(|id| Fix {
+        label: "Pause the rule".into(),
+        edit: Edit::SetEnabled { rules: vec![id], enabled: false },
+    });
     let open = own.map(|id| view! { <button class="small fix" on:click=move |_| desk.open_rule(&id, true)>"Open the rule"</button> });
     view! {
         <Notice tone=if finding.code.blocks() { Tone::Bad } else { Tone::Warn }>
             <strong>{label} ": "</strong>
-            {finding.message} " " <FixButton fix=finding.fix /> " " {open}
+            {finding.message} " " <FixButton fix=finding.fix /> " " <FixButton fix=pause /> " " {open}
         </Notice>
     }
 }

@@ -80,7 +80,7 @@ fn GatewayNeeds() -> impl IntoView {
         view! { <Notice tone=Tone::Warn>{text} <button class="small fix" disabled=is_working on:click=mend>{label}</button></Notice> }.into_any()
     };
     Some(view! {
-        <p class="soft">"Before you publish, your developer starts " <code>"endcap-cli gateway --url " {address}</code> " and gives the storefront the gateway's address in place of Meilisearch's."</p>
+        <p class="soft" hidden=move || desk.draft.read().published_via == Via::Gateway>"Before you publish, your developer starts " <code>"endcap-cli gateway --url " {address}</code> " and gives the storefront the gateway's address in place of Meilisearch's."</p>
         {move || checks.error.get().map(|error| view! { <Notice tone=Tone::Bad>{error.message}</Notice> })}
         {move || checks.value.get().into_iter().flatten().map(check).collect_view()}
     })
