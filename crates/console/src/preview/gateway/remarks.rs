@@ -1,157 +1,22 @@
-//! The preview with gateway delivery. It runs the gateway's own pipeline, so there is little to doubt.
+//! What there is to say of a page that the gateway would serve.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use chrono::{DateTime, Utc};
-use endcap_api::{Badge, Caveat, Comparison, Doubt, Error, ErrorCode, Page, PinSource, Placed, Result};
-use endcap_pipeline::{Ask, DEPTH, Facts, Failure, Mark, Outcome, Pipeline, SCAN};
+use endcap_api::{Caveat, Doubt, Error, Page, Placed};
+use endcap_pipeline::{DEPTH, Facts, Mark, Outcome, SCAN};
 use endcap_rules::engine::filter::Filter;
 use endcap_rules::engine::{Abilities, NativeRule, Query, Queue, Search, Slot};
 use endcap_rules::gateway::Book;
-use endcap_rules::model::{Action, Ad, ProductId, Rule, RuleId, RuleSet};
+use endcap_rules::model::{Action, ProductId, Rule, RuleId};
 use endcap_rules::review::{Exclusion, Explanation, Observed, Setting, explain};
 
-use super::{Depth, Difference, Question, Source, link, positions};
-use crate::review::Context;
-use crate::stage::Stage;
-
-pub(super) fn difference(stage: &Stage, question: &Question, text: &str) -> Difference {
-    let differ = |now: Option<DateTime<Utc>>| {
-        let [live, draft] = [&stage.live.book, &stage.book].map(|book| {
-            let rules = book.iter().flat_map(|book| book.firing(&question.index, text, "", now));
-            let ads: Vec<_> = book
-                .iter()
-                .flat_map(|book| book.ads())
-                .filter(|ad| ad.index == question.index && ad.enabled)
-                .collect();
-            let slots = book.as_ref().filter(|_| !ads.is_empty()).map(|book| book.ad_slots);
-            (
-                rules
-                    .map(|rule: &Rule| (&rule.actions, rule.when.window.filter(|_| now.is_none())))
-                    .collect::<Vec<_>>(),
-                ads,
-                slots,
-            )
-        });
-        live != draft
-    };
-    match () {
-        () if differ(Some(Utc::now())) => Difference::Now,
-        () if differ(None) => Difference::OnAnotherDate,
-        () => Difference::None,
-    }
-}
-
-struct Run<'a> {
-    source: &'a Source<'a>,
-    stage: &'a Stage,
-    context: &'a Context,
-    question: &'a Question,
-    text: &'a str,
-}
-
-/// Replaces each side that the gateway delivers.
-pub(super) async fn replace_sides(
-    source: &Source<'_>,
-    stage: &Stage,
-    context: &Context,
-    question: &Question,
-    comparison: &mut Comparison,
-) -> Result<()> {
-    if stage.book.is_none() && stage.live.book.is_none() {
-        return Ok(());
-    }
-    let (text, now, at) = (comparison.query.clone(), Utc::now(), question.at);
-    let run = Run { source, stage, context, question, text: &text };
-    let has_budgets = stage.sets().flat_map(|set| &set.ads).any(|ad| ad.budget.is_some());
-    let spend = if has_budgets { source.spend().await? } else { Default::default() };
-    let can_pay = |ad: &Ad| ad.has_budget_after(spend.get(&ad.id).map_or(0, |figures| figures.spend));
-    let (mut live_places, mut draft_places) = (positions(&comparison.live), positions(&comparison.draft));
-    let no_rules = Book::new(&RuleSet::default());
-    let side = async |book, now| {
-        run.or_plain(Pipeline { book, facts: &context.facts, now, can_pay: &can_pay }, &no_rules).await
-    };
-
-    if let Some(book) = &stage.live.book {
-        (comparison.live, live_places) = run.page(&side(book, now).await?.0);
-    }
-    if let Some(book) = &stage.book {
-        let (outcome, refusal) = side(book, at.unwrap_or(now)).await?;
-        (comparison.draft, draft_places) = run.page(&outcome);
-        comparison.facets = outcome
-            .reply
-            .get("facetDistribution")
-            .and_then(|counts| serde_json::from_value(counts.clone()).ok())
-            .unwrap_or_default();
-        comparison.has_next_page = outcome.page.len() == question.limit
-            && question.offset.saturating_add(question.limit) < outcome.total;
-        comparison.unplaced.clear();
-        comparison.caveats = run.caveats(&outcome, refusal);
-        comparison.why = run.reasons(book, &outcome, &comparison.draft, at.unwrap_or(now));
-    }
-    link(&mut comparison.live, &draft_places);
-    link(&mut comparison.draft, &live_places);
-    Ok(())
-}
+use super::Run;
+use crate::preview::Depth;
+use crate::preview::direct::KEYWORD_ONLY;
 
 impl Run<'_> {
-    /// As the gateway does, it falls back on the plain results if the server refuses what the rules ask. The error says why.
-    async fn or_plain<'b>(
-        &self,
-        pipeline: Pipeline<'b>,
-        no_rules: &'b Book,
-    ) -> Result<(Outcome<'b>, Option<Error>)> {
-        let (key, _) = self.stage.snapshot.searchable(&self.question.index)?;
-        let ask: Ask = serde_json::from_value(self.question.request(self.text, key, self.context).body())
-            .map_err(crate::store::failed)?;
-        let in_words = |failure| match failure {
-            Failure::Engine(error) => error,
-            Failure::Request => Error::bad_input("That page is beyond the end of any results."),
-            Failure::Reply => {
-                Error::new(ErrorCode::Unreachable, "The server's answer was not one to a search.")
-            }
-        };
-        match pipeline.run(self.source, &ask).await.map_err(in_words) {
-            Err(refusal) if matches!(&refusal.code, ErrorCode::Meilisearch(code) if code != "too_many_search_requests") => {
-                Ok((
-                    Pipeline { book: no_rules, ..pipeline }.run(self.source, &ask).await.map_err(in_words)?,
-                    Some(refusal),
-                ))
-            }
-            outcome => Ok((outcome?, None)),
-        }
-    }
-
-    fn page(&self, outcome: &Outcome) -> (Page, HashMap<ProductId, usize>) {
-        let question = self.question;
-        let placed = |(hit, position): (&endcap_pipeline::Placed, usize)| {
-            let id = question.id_in(&hit.index, &hit.id.clone().unwrap_or_default());
-            let plain = question.placed(&id, &hit.hit, position, self.context);
-            let (pinned_by, badge) = match &hit.mark {
-                Mark::Natural => (None, None),
-                Mark::Scaled(weight) => {
-                    (None, Some(if *weight > 1.0 { Badge::Boosted } else { Badge::Buried }))
-                }
-                Mark::Sponsored(win) => (None, Some(Badge::Sponsored(win.price))),
-                Mark::Pinned { rule, label } => (
-                    Some(PinSource { rule: Some(rule.id.clone()), label: rule.label().into() }),
-                    (!label.is_empty()).then(|| Badge::Label(label.clone())),
-                ),
-            };
-            Placed { pinned_by, badge: plain.badge.clone().or(badge), ..plain }
-        };
-        let page = Page {
-            hits: outcome.page.iter().zip(question.offset + 1..).map(placed).collect(),
-            total: outcome.total,
-            shown: outcome.shown(),
-        };
-        (
-            page,
-            outcome.positions.iter().map(|(index, id, slot)| (question.id_in(index, id), slot + 1)).collect(),
-        )
-    }
-
-    fn caveats(&self, outcome: &Outcome, refusal: Option<Error>) -> Vec<Caveat> {
+    pub(super) fn caveats(&self, outcome: &Outcome, refusal: Option<Error>) -> Vec<Caveat> {
         let (plan, question) = (&outcome.plans[0], self.question);
         let has = |test: fn(&Mark) -> bool| outcome.page.iter().any(|placed| test(&placed.mark));
         let is_sorted = !question.sort.is_empty() || plan.sort.is_some();
@@ -183,7 +48,7 @@ impl Run<'_> {
             (Doubt::Nothing, has(|mark| matches!(mark, Mark::Sponsored(win) if win.ad.budget.is_some())).then(|| {
                 "An ad here has a budget, and leaves these results once that is spent. Previews never charge.".into()
             })),
-            (Doubt::Nothing, (is_keyword && has_embedder).then(|| super::direct::KEYWORD_ONLY.into())),
+            (Doubt::Nothing, (is_keyword && has_embedder).then(|| KEYWORD_ONLY.into())),
             (Doubt::Nothing, (!is_keyword || !question.federation.is_empty()).then(|| {
                 "The gateway makes these very searches, so the rules' effect is exact in this kind of search too.".into()
             })),
@@ -231,7 +96,13 @@ impl Run<'_> {
         })
     }
 
-    fn reasons(&self, book: &Book, outcome: &Outcome, page: &Page, at: DateTime<Utc>) -> Vec<Explanation> {
+    pub(super) fn reasons(
+        &self,
+        book: &Book,
+        outcome: &Outcome,
+        page: &Page,
+        at: DateTime<Utc>,
+    ) -> Vec<Explanation> {
         let Depth::Reasons(focus) = &self.question.depth else { return Vec::new() };
         let (index, plan) = (&self.question.index, &outcome.plans[0]);
         let (query, filter) = (
