@@ -13,7 +13,8 @@ use crate::window::Window;
 pub fn register(suite: &mut Suite) {
     register!(suite; putting_a_product_first_takes_four_actions, dragging_and_undoing, the_keyboard_alone_will_do, time_travel, the_publish_review,
         old_warnings_are_folded_away_and_a_rule_can_change_its_index,
-        menu_shortcuts_work_and_the_size_is_remembered, a_long_filter_takes_typing_at_once, new_results_and_screens_open_at_their_top);
+        menu_shortcuts_work_and_the_size_is_remembered, a_long_filter_takes_typing_at_once, new_results_and_screens_open_at_their_top,
+        a_busy_window_leaves_the_cursor_in_the_chosen_field);
 }
 
 fn card(n: usize) -> String {
@@ -294,6 +295,29 @@ async fn new_results_and_screens_open_at_their_top() -> Result<()> {
         window.click(screen).await?;
         window.see_in("main h1", screen).await?;
         assert_eq!(scrolled(".page", 100).await?, 100, "{screen}");
+    }
+    window.close().await.map(drop)
+}
+
+async fn a_busy_window_leaves_the_cursor_in_the_chosen_field() -> Result<()> {
+    let window = Window::on_sample().await?;
+    // Timers wait, as they do behind a slow frame.
+    let hold = "const [real, held] = [setTimeout, []];
+                window.setTimeout = (work, wait) => wait ? real(work, wait) : held.push(work);
+                window.release = () => held.splice(0).map((work) => work()).length";
+    window.run(hold, []).await?;
+    for (chosen, typed_into) in [(None, "Add a word or phrase"), (Some("Rule name"), "Rule name")] {
+        window.click("Rules").await?;
+        window.click("New rule").await?;
+        window.control("Rule name").await?;
+        if let Some(field) = chosen {
+            window.click(field).await?;
+        }
+        assert_ne!(window.run("return release()", []).await?, 0);
+        window.press(&[], "spring").await?;
+        let text = window.control(typed_into).await?.prop("value").await?;
+        assert_eq!(text.as_deref(), Some("spring"), "{typed_into}");
+        window.click("Done").await?;
     }
     window.close().await.map(drop)
 }

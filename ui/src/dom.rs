@@ -14,10 +14,20 @@ pub fn focus(element: &Element) {
     }
 }
 
-/// Waits until what is being drawn now is there.
+/// Waits until what is being drawn now is there. In a busy window that takes a while, and a field chosen meanwhile
+/// keeps the focus.
 pub fn focus_soon(selector: impl Into<String>) {
-    let selector = selector.into();
-    set_timeout(move || find(&selector).iter().for_each(|element| focus(element)), std::time::Duration::ZERO);
+    let (selector, before) = (selector.into(), focused_field());
+    let attempt = move || {
+        if focused_field().is_none_or(|field| Some(field) == before) {
+            find(&selector).iter().for_each(|element| focus(element));
+        }
+    };
+    set_timeout(attempt, std::time::Duration::ZERO);
+}
+
+fn focused_field() -> Option<HtmlElement> {
+    find(":is(input, textarea, select):focus")
 }
 
 pub fn closest(element: &Element, selector: &str) -> Option<Element> {
