@@ -26,7 +26,7 @@ pub fn focus_soon(selector: impl Into<String>) {
     set_timeout(attempt, std::time::Duration::ZERO);
 }
 
-fn focused_field() -> Option<HtmlElement> {
+pub fn focused_field() -> Option<HtmlElement> {
     find(":is(input, textarea, select):focus")
 }
 

@@ -50,7 +50,7 @@ pub(super) fn Tile(preview: Preview, side: Side, id: ProductId) -> impl IntoView
         if let Some(tile) = node.get().filter(|_| is_draft && actions.follows(&own_id.get_value())) {
             request_animation_frame(move || {
                 // By now the user may be typing, and a card would take the letters for shortcuts.
-                if dom::find(":is(input, textarea, select):focus, dialog[open], .menu").is_none() {
+                if dom::focused_field().is_none() && dom::find("dialog[open], .menu").is_none() {
                     dom::focus(&tile);
                 }
             });
