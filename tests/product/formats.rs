@@ -55,7 +55,8 @@ async fn format_1_still_opens() -> Result<()> {
 async fn format_1_with_the_gateway_still_opens() -> Result<()> {
     let (desk, draft) = open("gateway").await?;
     assert_eq!((draft.published_via, draft.ad_slots, draft.ads[0].ad.max_bid), (Via::Gateway, 3, 35));
-    assert_eq!(desk.steps().await?, ["Change the ads"]);
+    // The preset has moved from this computer into the draft's storefront profile.
+    assert_eq!(desk.steps().await?, ["Change the ads", "Add the storefront of “products”"]);
     let preset = &desk.call(calls::GetPresets {}).await?["Cheap boots"];
     assert_eq!(
         (preset.ranges["price"].most, preset.near.and_then(|near| near.within_km)),

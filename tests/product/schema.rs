@@ -12,8 +12,10 @@ pub fn register(suite: &mut Suite) {
 
 const SCHEMA: &str = "docs/rule-file.schema.json";
 
-fn sample() -> Result<Value> {
-    Ok(serde_json::from_slice(&std::fs::read(in_repository("tests/fixtures/format-1/every-field.json"))?)?)
+/// Files that between them use every field.
+fn samples() -> Result<Vec<Value>> {
+    let read = |format| std::fs::read(in_repository(&format!("tests/fixtures/{format}/every-field.json")));
+    ["format-1", "format-3"].into_iter().map(|format| Ok(serde_json::from_slice(&read(format)?)?)).collect()
 }
 
 /// Each way to spoil `value` in one place, with a description: another type, a field less, a field more.
@@ -43,7 +45,13 @@ fn spoilt(value: &Value) -> Vec<(String, Value)> {
 }
 
 async fn the_schema_allows_what_the_reader_allows() -> Result<()> {
-    let sample = sample()?;
+    for sample in samples()? {
+        compare_with_schema(sample).await?;
+    }
+    Ok(())
+}
+
+async fn compare_with_schema(sample: Value) -> Result<()> {
     assert_eq!(RuleSet::from_json(sample.clone(), None)?.to_json(), sample);
     let (names, files): (Vec<_>, Vec<_>) =
         spoilt(&sample).into_iter().chain([("whole".into(), sample)]).unzip();
@@ -62,7 +70,7 @@ async fn the_schema_allows_what_the_reader_allows() -> Result<()> {
 /// When the reader refuses an unknown field or choice, it lists those that it knows.
 async fn the_schema_has_every_name_that_the_reader_knows() -> Result<()> {
     let (schema, mut seen) = (std::fs::read_to_string(in_repository(SCHEMA))?, 0);
-    for (_, file) in spoilt(&sample()?) {
+    for (_, file) in samples()?.iter().flat_map(spoilt) {
         let refusal = RuleSet::from_json(file, None).err().map(|error| error.to_string()).unwrap_or_default();
         let Some((_, known)) = refusal.split_once("`other`, expected") else { continue };
         // Only a stored set has a delivery.

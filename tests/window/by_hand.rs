@@ -42,6 +42,7 @@ async fn dragging_and_undoing() -> Result<()> {
     window.see_in(".draft .pinned", "was 6").await?;
     window.drag(&card(2), &card(3)).await?;
     window.see_first(".draft", &[a, b, f, c]).await?;
+    window.compare().await?;
     window.drag(&card(1), "css:.live .card:nth-child(4)").await?;
 
     window.click("Add products").await?;

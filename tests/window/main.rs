@@ -5,6 +5,7 @@ mod by_hand;
 mod desktop;
 mod long_list;
 mod main_job;
+mod real_shops;
 mod searches;
 mod team;
 mod tour;
@@ -22,6 +23,7 @@ fn main() -> std::process::ExitCode {
             by_hand::register(&mut suite);
             long_list::register(&mut suite);
             beyond_rules::register(&mut suite);
+            real_shops::register(&mut suite);
             searches::register(&mut suite);
             team::register(&mut suite);
             tour::register(&mut suite);

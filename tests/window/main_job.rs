@@ -166,7 +166,7 @@ async fn preview(window: &Window, script: &Script) -> Result<()> {
     window.search(script.search).await?;
     let live = window.titles(".live").await?;
     window.see_first(".draft", &[script.product, &live[0]]).await?;
-    window.see_in(".draft header", "Exact preview").await?;
+    window.see_in(".draft header", "Exact").await?;
     assert_eq!(
         (
             live.len(),

@@ -103,6 +103,9 @@ async fn results(tour: &mut Tour) -> Result<()> {
     tour.window.click("Dismiss").await?;
     tour.window.hover("css:h2").await?;
     tour.stop("results").await?;
+    tour.window.click("Compare with live").await?;
+    tour.stop("comparison").await?;
+    tour.window.click("Draft only").await?;
     tour.window.hover("css:.draft .card:nth-child(2)").await?;
     tour.window.click("css:.draft .card:nth-child(2) [aria-haspopup]").await?;
     tour.stop("card-menu").await?;

@@ -179,6 +179,9 @@ impl Window {
     }
 
     pub async fn see_in(&self, selector: &str, words: &str) -> Result<()> {
+        if selector.contains(".live") {
+            self.compare().await?;
+        }
         eventually(async || {
             let text = self.text(selector).await?;
             ensure!(text.contains(words), "no “{words}” in {selector}:\n{text}");
@@ -193,8 +196,20 @@ impl Window {
         self.control(&format!("css:.pages[aria-busy=false][data-query={}]", json!(query))).await.map(drop)
     }
 
+    /// Puts the live page beside the draft, if it is not there.
+    pub async fn compare(&self) -> Result<()> {
+        self.control("css:.side.draft").await?;
+        if self.texts(".side.live").await?.is_empty() {
+            self.click("Compare with live").await?;
+        }
+        self.control("css:.side.live").await.map(drop)
+    }
+
     /// The products of `.live` or `.draft`.
     pub async fn titles(&self, side: &str) -> Result<Vec<String>> {
+        if side == ".live" {
+            self.compare().await?;
+        }
         self.control("css:.pages[aria-busy=false]").await?;
         self.texts(&format!(".side{side} .card .title")).await
     }

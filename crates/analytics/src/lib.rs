@@ -9,7 +9,7 @@ mod warehouse;
 
 pub use heard::{Ear, Part, Served};
 pub use query::{is_masked, tidy};
-pub use read::{LARGEST_MEGABYTES, Reading, SearchFile};
+pub use read::{LARGEST_MEGABYTES, LoggedRequest, Reading, SearchFile, logged_requests};
 pub use tally::Tally;
 pub use warehouse::{Import, MOST_CHECKED, View, Warehouse};
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use endcap_rules::edit::Edit;
 use endcap_rules::engine::Uid;
-use endcap_rules::model::{IndexName, ProductId, RuleId};
+use endcap_rules::model::{CardFields, IndexName, ProductId, RuleId};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -44,6 +44,8 @@ macro_rules! calls {
 calls! {
     GetHome {} -> Home;
     SetTheme { theme: Theme } -> ();
+    /// Remembers whether Results shows the live page beside the draft.
+    SetComparing { on: bool } -> ();
     Connect { form: ConnectionForm } -> Readiness;
     /// Also discards its draft and its key.
     Forget { connection: ConnectionId } -> ();
@@ -68,6 +70,21 @@ calls! {
     GetKeyChecks {} -> Vec<KeyCheck>;
     MakeKeyFilterable { index: IndexName } -> ();
     GetAdFigures {} -> BTreeMap<RuleId, AdFigures>;
+
+    /// The open index's first products, drawn with these fields. Nothing changes.
+    GetExampleCards { cards: CardFields } -> Vec<Card>;
+    /// What goes before the paths in `field`, given the address of any one picture on the site.
+    FindPictureBase { field: String, example: String } -> String;
+    /// Stops this computer from asking "Do these look right?" for the open index.
+    DismissFirstLook {} -> Workspace;
+    /// The profile that a pasted request makes. Nothing changes, and no key in it is kept.
+    ReadPastedRequest { text: String } -> Proposal;
+    /// Begins to read the storefront's requests from the server's log and from gateways.
+    WatchStorefront { switch_log_on: bool } -> ();
+    /// What has been seen since watching began.
+    GetWatched {} -> Watched;
+    /// Ends the watching, and forgets what was seen.
+    StopWatching {} -> ();
 
     /// Reads the server again.
     GetDraft {} -> Draft;

@@ -20,6 +20,8 @@ pub struct Home {
     /// The shop to open without being asked.
     pub open: Option<ConnectionId>,
     pub theme: Theme,
+    /// Whether Results shows the live page beside the draft.
+    pub compares: bool,
     /// Where a damaged database was moved at this start.
     pub set_aside: Option<String>,
 }

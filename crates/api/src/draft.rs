@@ -5,7 +5,7 @@ use endcap_rules::model::{Ad, IndexName, ProductId, Rule, RuleId, Span, Via, Wor
 use endcap_rules::review::Finding;
 use serde::{Deserialize, Serialize};
 
-use crate::{Alert, Card};
+use crate::{Alert, Card, Catalogue};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Draft {
@@ -26,6 +26,8 @@ pub struct Draft {
     pub can_redo: bool,
     /// The rule that the last edit made or changed.
     pub touched: Option<RuleId>,
+    /// The open index as the draft's storefront profile shows it.
+    pub catalogue: Option<Catalogue>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

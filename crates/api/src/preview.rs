@@ -18,6 +18,8 @@ pub struct Comparison {
     pub facets: FacetCounts,
     pub has_next_page: bool,
     pub why: Vec<Explanation>,
+    /// Whether it is of a plain search, because no profile says what the storefront sends.
+    pub is_plain_search: bool,
 }
 
 impl Comparison {

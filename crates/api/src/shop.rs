@@ -2,10 +2,10 @@ use std::collections::BTreeMap;
 
 use chrono_tz::Tz;
 use endcap_rules::engine::Abilities;
-use endcap_rules::model::{IndexName, ProductId};
+use endcap_rules::model::{CardFields, IndexName, ProductId};
 use serde::{Deserialize, Serialize};
 
-use crate::{Connection, DateOrder};
+use crate::{Connection, DateOrder, FieldLabels, StorefrontStatus};
 
 /// For each field, how many products have each value.
 pub type FacetCounts = BTreeMap<String, BTreeMap<String, u64>>;
@@ -17,7 +17,10 @@ pub struct Workspace {
     pub server: String,
     /// The server's own, whatever the delivery.
     pub abilities: Abilities,
+    /// The likeliest index of products comes first.
     pub indexes: Vec<IndexName>,
+    /// What the index picker calls each of them.
+    pub index_labels: BTreeMap<IndexName, String>,
     /// The index being worked on. `None` if the server has none.
     pub catalogue: Option<Catalogue>,
     pub locale: Locale,
@@ -33,6 +36,8 @@ pub struct Locale {
 pub struct Catalogue {
     pub index: IndexName,
     pub fields: Vec<String>,
+    /// Those that a search returns, and so a card can show.
+    pub displayed_fields: Vec<String>,
     pub facets: Vec<String>,
     pub sortable: Vec<String>,
     /// Those that a shopper can give a range of.
@@ -41,7 +46,24 @@ pub struct Catalogue {
     pub sorts_by_place: bool,
     pub embedders: Vec<Embedder>,
     pub forgives_typos: bool,
+    /// The card fields and the page size, in the form that [`crate::calls::SetLook`] takes.
     pub look: Look,
+    /// The fields of a card: the profile's, or else as guessed.
+    pub cards: CardFields,
+    /// What to call the filters, the sorts and their values.
+    pub labels: FieldLabels,
+    /// What is known of the index's storefront.
+    pub storefront: StorefrontStatus,
+}
+
+impl Catalogue {
+    /// A product that gives an idea of a category which goes by a bare number.
+    pub fn example_of(&self, field: &str, value: &str) -> Option<&str> {
+        let recognised = self.storefront.recognised.as_ref().map(|proposal| &proposal.profile);
+        let pages =
+            self.storefront.profile.iter().chain(recognised).find_map(|profile| profile.category.as_ref())?;
+        self.labels.examples.get(value).filter(|_| pages.is_its_field(field)).map(String::as_str)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -59,7 +81,7 @@ pub struct KeyCheck {
     pub is_filterable: bool,
 }
 
-/// How to draw an index's documents as products. An empty field name means "none".
+/// The basic card fields and the page size. [`CardFields`] has every field of a card.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Look {
@@ -81,11 +103,21 @@ pub struct Look {
 
 impl Look {
     pub const PAGE_SIZES: std::ops::RangeInclusive<usize> = 1..=200;
-}
 
-impl Default for Look {
-    fn default() -> Self {
-        let (title, brand, variant, picture, picture_base, price, currency, stock) = Default::default();
+    /// The basic part of these card fields.
+    pub fn new(cards: CardFields, page_size: usize) -> Self {
+        let CardFields {
+            title,
+            brand,
+            variant,
+            picture,
+            picture_base,
+            price,
+            currency,
+            stock,
+            stock_inverted,
+            ..
+        } = cards;
         Self {
             title,
             brand,
@@ -95,9 +127,34 @@ impl Default for Look {
             price,
             currency,
             stock,
-            stock_inverted: false,
-            page_size: 20,
+            stock_inverted,
+            page_size,
         }
+    }
+
+    /// These card fields, with the basic ones replaced by this look's.
+    pub fn applied_to(self, cards: CardFields) -> CardFields {
+        let Self {
+            title, brand, variant, picture, picture_base, price, currency, stock, stock_inverted, ..
+        } = self;
+        CardFields {
+            title,
+            brand,
+            variant,
+            picture,
+            picture_base,
+            price,
+            currency,
+            stock,
+            stock_inverted,
+            ..cards
+        }
+    }
+}
+
+impl Default for Look {
+    fn default() -> Self {
+        Self::new(CardFields::default(), endcap_rules::model::DEFAULT_PAGE_SIZE)
     }
 }
 
@@ -110,6 +167,19 @@ pub struct Card {
     pub picture: Option<String>,
     pub price: Option<String>,
     pub sold_out: bool,
+    /// The further fields that she has chosen to see.
+    pub details: Vec<CardDetail>,
+    /// Whether the storefront's standing filter always leaves it out. Only the product picker tells.
+    pub hidden_by_storefront: bool,
+}
+
+/// A further field on a card, such as "Sales" and "53".
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct CardDetail {
+    /// What the field is called.
+    pub label: String,
+    /// The product's value, as text.
+    pub value: String,
 }
 
 impl Card {

@@ -1,7 +1,7 @@
 //! Working beside other people, and beside changes made on the server.
 
 use chrono::{DateTime, Utc};
-use endcap_rules::model::{RuleId, WordRule};
+use endcap_rules::model::{IndexSelection, RuleId, WordRule};
 use serde::{Deserialize, Serialize};
 
 /// One publish. Servers hold these, so no field may be renamed.
@@ -53,13 +53,19 @@ pub enum Remedy {
     },
     /// Takes over a change that was made outside Endcap.
     KeepServers(RuleId),
+    /// Settles a clash over a storefront profile in favour of this draft.
+    KeepMyStorefront(IndexSelection),
+    /// Settles it in favour of what is published.
+    TakeTheirStorefront(IndexSelection),
 }
 
-/// A rule or an ad that both this draft and a colleague have changed.
+/// A rule, an ad or a storefront profile that both this draft and a colleague have changed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Clash {
     pub rule: RuleId,
     pub is_ad: bool,
+    /// Set where the clash is over the profile of these indexes. `rule` is then empty.
+    pub storefront: Option<IndexSelection>,
     pub label: String,
     /// In sentences. `None` where it was deleted.
     pub mine: Option<String>,

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
 use endcap_rules::engine::filter::Ticked;
-use endcap_rules::model::IndexName;
+use endcap_rules::model::{IndexName, Preset, Storefront};
+pub use endcap_rules::model::{Meaning, Near, Range};
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, Result};
@@ -30,28 +31,6 @@ pub struct Visit {
     pub at: Option<DateTime<Utc>>,
 }
 
-/// Both ends are included.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Range {
-    pub least: Option<f64>,
-    pub most: Option<f64>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Near {
-    pub latitude: f64,
-    pub longitude: f64,
-    pub within_km: Option<f64>,
-    pub nearest_first: bool,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Meaning {
-    pub embedder: String,
-    /// From 0, words alone, to 1, meaning alone.
-    pub ratio: f64,
-}
-
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Photo {
     pub name: String,
@@ -63,6 +42,19 @@ impl Visit {
     /// The same shopper with no search, on the first page, now.
     pub fn context(&self) -> Self {
         Self { query: String::new(), page: 0, at: None, ..self.clone() }
+    }
+
+    /// The field and the value of the category whose page this is: one ticked category, and no words.
+    pub fn category_page(&self, profile: &Storefront) -> Option<(String, String)> {
+        let pages =
+            profile.category.as_ref().filter(|_| self.query.trim().is_empty() && self.picture.is_none())?;
+        let categories = self.ticked.iter().filter(|(field, _)| pages.is_its_field(field));
+        let mut ticked =
+            categories.flat_map(|(field, values)| values.iter().map(move |value| (field, value)));
+        match (ticked.next(), ticked.next()) {
+            (Some((field, value)), None) => Some((field.clone(), value.clone())),
+            _ => None,
+        }
     }
 
     /// The error's `field` says which part is wrong.
@@ -101,15 +93,14 @@ impl Visit {
     }
 }
 
-impl Near {
-    /// Along the surface of the Earth.
-    pub fn metres_to(&self, latitude: f64, longitude: f64) -> f64 {
-        let half_chord = |a: f64, b: f64| ((a - b).to_radians() / 2.0).sin().powi(2);
-        let narrowing = self.latitude.to_radians().cos() * latitude.to_radians().cos();
-        2.0 * 6_371_000.0
-            * (half_chord(self.latitude, latitude) + narrowing * half_chord(self.longitude, longitude))
-                .sqrt()
-                .min(1.0)
-                .asin()
+impl From<Preset> for Visit {
+    fn from(Preset { ticked, ranges, sort, near, meaning, weights }: Preset) -> Self {
+        Self { ticked, ranges, sort, near, meaning, weights, ..Self::default() }
+    }
+}
+
+impl From<Visit> for Preset {
+    fn from(Visit { ticked, ranges, sort, near, meaning, weights, .. }: Visit) -> Self {
+        Self { ticked, ranges, sort, near, meaning, weights }
     }
 }

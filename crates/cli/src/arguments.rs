@@ -17,6 +17,8 @@ pub struct Arguments {
 pub enum Command {
     /// Show the page that shoppers would get if a rule file were published. Changes nothing
     Preview(Preview),
+    /// Show how Endcap reads an index: its plugin, its storefront's profile and its first cards
+    Inspect(Inspect),
     /// Print the plan for making a rule file the set that Endcap manages, and with --yes carry it out
     Publish(Publish),
     /// List what was published, newest first, or compare two versions
@@ -92,12 +94,36 @@ pub struct Preview {
     /// How many results come before the page
     #[arg(long, default_value_t = 0)]
     pub offset: u32,
-    /// The size of the page. Use the storefront's
-    #[arg(long, default_value_t = 20)]
-    pub limit: u32,
+    /// The size of the page [default: the storefront profile's, else 20]
+    #[arg(long)]
+    pub limit: Option<u32>,
+    /// Preview this category's page, by the storefront profile
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    pub category: Option<String>,
+    /// A file with a storefront's whole search body, in place of the profile and the options above
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["query", "filter", "sort", "offset", "limit", "category"])]
+    pub request: Option<PathBuf>,
     /// The moment to preview, such as 2027-01-04T09:00:00+01:00. UTC without an offset
     #[arg(long, value_name = "TIME", value_parser = moment)]
     pub at: Option<DateTime<Utc>>,
+    /// Print JSON and nothing else
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Inspect {
+    #[command(flatten)]
+    pub connection: Connection,
+    /// The index of products
+    #[arg(long)]
+    pub index: String,
+    /// How many products to show
+    #[arg(long, value_name = "N", default_value_t = 20)]
+    pub limit: u32,
+    /// The address of any product picture on the site, for an index that holds only paths
+    #[arg(long, value_name = "URL")]
+    pub picture: Option<String>,
     /// Print JSON and nothing else
     #[arg(long)]
     pub json: bool,

@@ -1,13 +1,14 @@
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use endcap_api::{Error, ErrorCode, ExportFormat, Result, Signature};
-use endcap_console::headless::{RuleFile, RuleSource, Search, Server};
+use endcap_console::headless::{RuleFile, RuleSource, Server, StorefrontSearch};
 use endcap_console::{ApiKey, login_name};
 use endcap_rules::model::{Via, sort_keys};
+use endcap_rules::search::ShopperChoices;
 
 use crate::arguments::{
-    Check, Command, Connection, Consent, Convert, Delivery, Export, Format, History, Preview, Publish,
-    Rollback, Rules,
+    Check, Command, Connection, Consent, Convert, Delivery, Export, Format, History, Inspect, Preview,
+    Publish, Rollback, Rules,
 };
 use crate::{output, report};
 
@@ -26,6 +27,9 @@ pub async fn run(command: Command) -> Result<()> {
         }
         Command::Preview(arguments) => {
             on_server(&arguments.connection, async |server| preview(server, &arguments).await).await
+        }
+        Command::Inspect(arguments) => {
+            on_server(&arguments.connection, async |server| inspect(server, &arguments).await).await
         }
         Command::Publish(arguments) => {
             on_server(&arguments.connection, async |server| publish(server, &arguments).await).await
@@ -92,17 +96,27 @@ async fn preview(server: &Server, arguments: &Preview) -> Result<()> {
         index: Some(arguments.index.clone()),
         answer: arguments.answer.clone(),
     };
-    let file = read_sound(server, &rules).await?;
-    let search = Search {
-        index: arguments.index.as_str().into(),
-        query: arguments.query.clone(),
-        filter: arguments.filter.clone(),
-        sort: arguments.sort.iter().flat_map(|keys| sort_keys(keys)).collect(),
-        offset: arguments.offset as usize,
-        limit: arguments.limit as usize,
-        at: arguments.at,
+    let search = match &arguments.request {
+        Some(path) => StorefrontSearch::read_request(path)?,
+        None => StorefrontSearch::Choices(ShopperChoices {
+            text: arguments.query.clone(),
+            category: arguments.category.clone(),
+            filter: arguments.filter.clone(),
+            sort: arguments.sort.iter().flat_map(|keys| sort_keys(keys)).collect(),
+            offset: arguments.offset as usize,
+            limit: arguments.limit.map(|limit| limit as usize),
+        }),
     };
-    output(&report::preview(&server.preview(&file, search).await?, arguments.json))
+    let file = read_sound(server, &rules).await?;
+    let comparison =
+        server.preview_storefront(&file, arguments.index.as_str().into(), search, arguments.at).await?;
+    output(&report::preview(&comparison, arguments.json))
+}
+
+async fn inspect(server: &Server, arguments: &Inspect) -> Result<()> {
+    let index = arguments.index.as_str().into();
+    let inspection = server.inspect(index, arguments.limit as usize, arguments.picture.as_deref()).await?;
+    output(&report::inspection(&inspection, arguments.json))
 }
 
 async fn publish(server: &Server, arguments: &Publish) -> Result<()> {

@@ -1,6 +1,7 @@
 //! What the commands print. Scripts read the JSON, so no field of it may be renamed or dropped.
 
 use endcap_api::{Badge, Comparison, LabelledFinding, Plan, Revision, Step};
+use endcap_console::headless::{InspectedProduct, Inspection};
 use endcap_rules::model::Banner;
 use endcap_rules::wording::count;
 use serde_json::{Value, json};
@@ -13,6 +14,7 @@ pub fn preview(comparison: &Comparison, as_json: bool) -> String {
             "sponsored": page.hits.iter().filter(|hit| matches!(hit.badge, Some(Badge::Sponsored(_)))).map(|hit| &hit.card.id).collect::<Vec<_>>(),
             "total": page.total,
             "exact": comparison.is_exact(),
+            "plainSearch": comparison.is_plain_search,
             "caveats": comparison.caveats.iter().map(|caveat| &caveat.text).collect::<Vec<_>>(),
             "banners": page.shown.banners.iter().map(Banner::in_full).collect::<Value>(),
             "redirect": page.shown.redirect,
@@ -25,7 +27,11 @@ pub fn preview(comparison: &Comparison, as_json: bool) -> String {
         let pin = pin.or(matches!(hit.badge, Some(Badge::Sponsored(_))).then(|| "  (sponsored)".into()));
         format!("{:>4}  {}  {}{}", hit.position, hit.card.id, hit.card.title, pin.unwrap_or_default())
     });
-    let verdict = if comparison.is_exact() { "This page is exact." } else { "This page is not certain." };
+    let verdict = match (comparison.is_exact(), comparison.is_plain_search) {
+        (true, true) => "This page is exact for a plain search.",
+        (true, false) => "This page is exact.",
+        (false, _) => "This page is not certain.",
+    };
     let caveats = comparison.caveats.iter().map(|caveat| format!("Note: {}", caveat.text));
     lines(
         redirect
@@ -34,6 +40,30 @@ pub fn preview(comparison: &Comparison, as_json: bool) -> String {
             .chain([format!("{}. {verdict}", count(page.total, "result"))])
             .chain(caveats),
     )
+}
+
+pub fn inspection(inspection: &Inspection, as_json: bool) -> String {
+    let Inspection { platform, storefront, notes, products } = inspection;
+    if as_json {
+        let product = |InspectedProduct { card, price, is_in_stock }: &InspectedProduct| json!({"id": card.id, "title": card.title, "picture": card.picture, "price": price, "inStock": is_in_stock});
+        let products: Value = products.iter().map(product).collect();
+        return line(
+            json!({"platform": platform, "storefront": storefront, "products": products, "notes": notes}),
+        );
+    }
+    let product = |InspectedProduct { card, is_in_stock, .. }: &InspectedProduct| {
+        let stock = is_in_stock.map(|is_in_stock| if is_in_stock { "in stock" } else { "out of stock" });
+        let parts = [
+            Some(card.id.as_str()),
+            Some(&card.title),
+            card.price.as_deref(),
+            stock,
+            card.picture.as_deref(),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join("  ")
+    };
+    let profile = format!("For “storefronts” in a rule file: {}", json!(storefront));
+    lines(notes.iter().cloned().chain(products.iter().map(product)).chain([profile]))
 }
 
 fn notes(plan: &Plan) -> Vec<String> {

@@ -4,11 +4,12 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 use endcap_rules::engine::{NativeRule, Uid};
-use endcap_rules::model::{IndexName, Rule, RuleId, RuleSet, WordRule};
+use endcap_rules::model::{IndexName, IndexSelection, Rule, RuleId, RuleSet, WordRule};
 use serde::{Deserialize, Serialize};
 
 use crate::record::Record;
 use crate::store::Shelved;
+use crate::storefront;
 
 const UNDO_STEPS: usize = 200;
 
@@ -30,6 +31,9 @@ pub(crate) struct Draft {
     /// Words that others set, and that the next publish removes unless `set` has them.
     #[serde(default)]
     pub adopted_words: Vec<WordRule>,
+    /// Storefront profiles in which a colleague has published a different change to the same part.
+    #[serde(default)]
+    pub storefront_clashes: BTreeSet<IndexSelection>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -62,6 +66,7 @@ impl Draft {
             self.revision.as_ref().is_some_and(|id| record.history.iter().all(|revision| revision.id != *id));
         let revision = record.latest().map(|latest| latest.id.clone());
         let is_settled = |id| self.set.get(id) == self.base.get(id);
+        let still_differs = |indexes| self.set.storefront_of(indexes) != self.base.storefront_of(indexes);
         match () {
             // Following a server back in time would throw away the only copy of those rules.
             () if is_lost => {
@@ -70,12 +75,18 @@ impl Draft {
             () if self.base == record.set
                 && self.revision == revision
                 && !self.clashes.iter().any(is_settled)
-                && self.ad_clashes.iter().all(|id| self.set.ad(id) != self.base.ad(id)) =>
+                && self.ad_clashes.iter().all(|id| self.set.ad(id) != self.base.ad(id))
+                && self.storefront_clashes.iter().all(still_differs) =>
             {
                 None
             }
             () => Some(Self { revision, ..self.rebased(&record.set) }),
         }
+    }
+
+    /// How many things both this draft and a colleague have changed.
+    pub fn open_clashes(&self) -> usize {
+        self.clashes.len() + self.ad_clashes.len() + self.storefront_clashes.len()
     }
 
     pub fn discarded(&self) -> Self {
@@ -94,7 +105,10 @@ impl Draft {
         let (rules, clashes) =
             merged([&base.rules, &mine.rules, &published.rules], |rule| &rule.id, &self.clashes);
         let (ads, ad_clashes) = merged([&base.ads, &mine.ads, &published.ads], |ad| &ad.id, &self.ad_clashes);
+        let (storefronts, storefront_clashes) =
+            storefront::merged(base, mine, published, &self.storefront_clashes);
         let mut set = RuleSet {
+            storefronts,
             rules,
             ads,
             ad_slots: if mine.ad_slots == base.ad_slots { published } else { mine }.ad_slots,
@@ -110,7 +124,7 @@ impl Draft {
             .iter()
             .filter(|word| !base.words.contains(word))
             .for_each(|word| set.add_word(word.clone()));
-        Self { set, base: published.clone(), clashes, ad_clashes, ..self.clone() }
+        Self { set, base: published.clone(), clashes, ad_clashes, storefront_clashes, ..self.clone() }
     }
 }
 

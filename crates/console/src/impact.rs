@@ -45,7 +45,7 @@ pub(crate) async fn impact(
     };
     let (mut to_ask, mut changed, mut changed_elsewhere) = (Vec::new(), Vec::new(), Vec::new());
     for search in &searches {
-        match preview::difference(stage, question, &search.0)? {
+        match preview::difference(stage, &question.for_text(&search.0))? {
             Difference::Now => to_ask.push(search),
             Difference::OnAnotherDate => changed_elsewhere.push(search.0.clone()),
             Difference::None => {}
@@ -54,9 +54,9 @@ pub(crate) async fn impact(
     progress.begin(to_ask.len() as u64);
     for batch in to_ask.chunks(BATCH) {
         progress.go_on()?;
-        let texts: Vec<_> = batch.iter().map(|(text, _)| text.as_str()).collect();
+        let questions: Vec<_> = batch.iter().map(|(text, _)| question.for_text(text)).collect();
         for (outcome, (query, count)) in
-            preview::compare(&Source::new(shop, Default::default()), stage, context, question, &texts)
+            preview::compare(&Source::new(shop, Default::default()), stage, context, &questions)
                 .await?
                 .into_iter()
                 .zip(batch)
@@ -74,8 +74,10 @@ pub(crate) async fn impact(
     let traffic = searches.iter().fold(0, |sum: u64, (_, count)| sum.saturating_add(*count));
     let indexes: BTreeSet<_> =
         stage.sets().flat_map(RuleSet::indexes).chain(stage.lexicons.keys().cloned()).collect();
-    let other_indexes =
-        indexes.into_iter().filter(|index| *index != question.index && changes(stage, index)).collect();
+    let other_indexes = indexes
+        .into_iter()
+        .filter(|index| *index != question.search.index && changes(stage, index))
+        .collect();
     Ok(Impact {
         basis,
         searches: searches.len(),
@@ -83,7 +85,7 @@ pub(crate) async fn impact(
         asked: to_ask.len(),
         changed,
         changed_elsewhere,
-        untried_phrases: untried_phrases(stage, &question.index, &searches),
+        untried_phrases: untried_phrases(stage, &question.search.index, &searches),
         other_indexes,
     })
 }
@@ -110,7 +112,7 @@ fn changes(stage: &Stage, index: &IndexName) -> bool {
 }
 
 fn phrases(stage: &Stage, question: &Question) -> Vec<(String, u64)> {
-    let rules = stage.sets().flat_map(|set| &set.rules).filter(|rule| rule.index == question.index);
+    let rules = stage.sets().flat_map(|set| &set.rules).filter(|rule| rule.index == question.search.index);
     let mut phrases: BTreeSet<_> = rules
         .flat_map(|rule| rule.phrases().iter().cloned().chain(rule.phrases().is_empty().then(String::new)))
         .collect();
@@ -119,7 +121,7 @@ fn phrases(stage: &Stage, question: &Question) -> Vec<(String, u64)> {
         .set
         .words
         .iter()
-        .filter(|word| word.index == question.index)
+        .filter(|word| word.index == question.search.index)
         .flat_map(|word| word.entry.pairs());
     phrases.extend(synonyms.map(|(from, _)| from.clone()));
     phrases.into_iter().map(|phrase| (phrase, 1)).collect()

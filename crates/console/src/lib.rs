@@ -19,6 +19,7 @@ mod shop;
 mod snapshot;
 mod stage;
 mod store;
+mod storefront;
 mod transfer;
 
 pub use desktop::{Dialogs, FileKind, Keychain};

@@ -20,7 +20,10 @@ use crate::shop::{Shop, in_plain_words, unless_missing};
 
 pub(crate) const STATE_INDEX: &str = "endcap_state";
 const HEAD: &str = "0";
-const FORMAT: u64 = 1;
+/// A document is written in the oldest format that can hold it, so that older Endcaps go on working where they can.
+const FIRST_FORMAT: u64 = 1;
+/// A set with storefront profiles. An Endcap that does not know them refuses it, and so cannot drop them.
+const FORMAT_WITH_STOREFRONTS: u64 = 3;
 /// True on a claim. It is all that a search key can learn.
 const OPEN: &str = "open";
 /// On the head: the latest revision's id, which a gateway can poll without fetching the rules.
@@ -65,10 +68,19 @@ pub(crate) fn settings() -> SettingsPatch {
     SettingsPatch { filterable_attributes: vec![OPEN.into()], ..SettingsPatch::private() }
 }
 
-fn document(id: &str, is_open: bool, data: &impl Serialize) -> Document {
+fn format_of(set: &RuleSet) -> u64 {
+    if set.storefronts.is_empty() { FIRST_FORMAT } else { FORMAT_WITH_STOREFRONTS }
+}
+
+/// A document that is no part of the published state.
+pub(crate) fn note(id: &str, data: &impl Serialize) -> Document {
+    document(id, FIRST_FORMAT, false, data)
+}
+
+fn document(id: &str, format: u64, is_open: bool, data: &impl Serialize) -> Document {
     let fields = [
         ("id", json!(id)),
-        ("format", json!(FORMAT)),
+        ("format", json!(format)),
         (OPEN, json!(is_open)),
         ("data", json!(json!(data).to_string())),
     ];
@@ -76,7 +88,8 @@ fn document(id: &str, is_open: bool, data: &impl Serialize) -> Document {
 }
 
 fn read<T: DeserializeOwned>(document: &Document) -> Result<T> {
-    if document.0.get("format").and_then(Value::as_u64).is_some_and(|format| format > FORMAT) {
+    if document.0.get("format").and_then(Value::as_u64).is_some_and(|format| format > FORMAT_WITH_STOREFRONTS)
+    {
         return Err(Error::new(
             ErrorCode::TooNew,
             "A newer Endcap has published to this server. Update Endcap to work on it.",
@@ -88,7 +101,7 @@ fn read<T: DeserializeOwned>(document: &Document) -> Result<T> {
     serde_json::from_str(&document.text("data").unwrap_or_default()).map_err(damaged)
 }
 
-async fn fetch<T: DeserializeOwned>(shop: &dyn Shop, id: &str) -> Result<Option<T>> {
+pub(crate) async fn fetch<T: DeserializeOwned>(shop: &dyn Shop, id: &str) -> Result<Option<T>> {
     shop.fetch(&STATE_INDEX.into(), &[id.into()], None).await?.first().map(read).transpose()
 }
 
@@ -107,9 +120,13 @@ impl Record {
 
     /// Written together, they end the latest revision's claim and move the head in one step.
     pub fn documents(&self) -> Vec<Document> {
-        let mut head = document(HEAD, false, self);
+        let format = format_of(&self.set);
+        let mut head = document(HEAD, format, false, self);
         head.0.extend(self.latest().map(|latest| (REVISION.into(), json!(latest.id))));
-        [head].into_iter().chain(self.latest().map(|latest| document(&latest.id, false, &self.set))).collect()
+        [head]
+            .into_iter()
+            .chain(self.latest().map(|latest| document(&latest.id, format, false, &self.set)))
+            .collect()
     }
 
     /// Version 0 is the empty set.
@@ -159,12 +176,12 @@ impl Claim {
     }
 
     pub fn document(&self) -> Document {
-        document(&self.id, true, self)
+        document(&self.id, format_of(&self.set), true, self)
     }
 
     /// Ends it. Unlike a deletion, this can be written in one step with another document.
     pub fn tombstone(&self) -> Document {
-        document(&self.id, false, &())
+        note(&self.id, &())
     }
 
     /// Whether its publisher is known not to be at work. A desktop publishes one thing at a time.

@@ -29,6 +29,7 @@ const SEARCHES: FileKind = FileKind {
 };
 const PICTURES: FileKind = FileKind { name: "Pictures", extensions: &["jpg", "jpeg", "png", "webp", "gif"] };
 const THEME: &str = "theme";
+const COMPARES: &str = "compares";
 
 pub struct Console {
     store: Arc<Store>,
@@ -69,6 +70,7 @@ impl Console {
         dispatch! {
             GetHome {} => self.home(),
             SetTheme { theme } => self.store.set_setting(THEME, &theme),
+            SetComparing { on } => self.store.set_setting(COMPARES, &on),
             Connect { form } => self.connections.connect(form).await,
             Forget { connection } => self.connections.forget(connection).await,
             Open { connection } => self.open(connection).await,
@@ -88,6 +90,14 @@ impl Console {
             GetKeyChecks {} => self.session()?.key_checks().await,
             MakeKeyFilterable { index } => self.session()?.make_key_filterable(index).await,
             GetAdFigures {} => self.session()?.ad_figures().await,
+
+            GetExampleCards { cards } => self.session()?.example_cards(&cards).await,
+            FindPictureBase { field, example } => self.session()?.find_picture_base(&field, &example).await,
+            DismissFirstLook {} => self.session()?.dismiss_first_look().await,
+            ReadPastedRequest { text } => self.session()?.read_pasted_request(&text).await,
+            WatchStorefront { switch_log_on } => self.session()?.watch_storefront(switch_log_on).await,
+            GetWatched {} => self.session()?.watched().await,
+            StopWatching {} => self.session()?.stop_watching().await,
 
             GetDraft {} => self.session()?.fresh_draft().await,
             EditDraft { edit, burst } => self.session()?.edit(edit, burst).await,
@@ -155,6 +165,7 @@ impl Console {
             connections: saved.filter(|connection| connection.id != ConnectionId::SAMPLE).collect(),
             open: lock(&self.open_at_start).take(),
             theme: self.store.setting(THEME)?.unwrap_or_default(),
+            compares: self.store.setting(COMPARES)?.unwrap_or_default(),
             set_aside: self.store.set_aside.as_ref().map(|path| path.display().to_string()),
         })
     }

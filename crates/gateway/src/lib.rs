@@ -16,6 +16,7 @@ mod rules;
 mod server;
 mod suggestions;
 mod upstream;
+mod watching;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -40,6 +41,7 @@ struct Gateway {
     till: ads::Till,
     recorder: recorder::Recorder,
     suggestions: suggestions::Suggestions,
+    watching: watching::Watching,
     keys: routes::KnownKeys,
     metrics: metrics::Metrics,
 }
@@ -62,6 +64,7 @@ pub async fn serve(server: Server, mut options: Options, stop: impl Future<Outpu
         till: ads::Till::new(redis.clone()),
         recorder: Default::default(),
         suggestions: Default::default(),
+        watching: Default::default(),
         keys: Default::default(),
         metrics: Default::default(),
         redis,
@@ -107,7 +110,14 @@ impl Gateway {
                 self.till.sync().await;
             }
         };
+        let answer_watchers = async || {
+            // A window asks only through the index that a publish makes.
+            if self.rules.follows_a_publish() {
+                self.watching.exchange(&self.server).await;
+            }
+        };
         tokio::join!(
+            every(second, answer_watchers),
             every(second, || self.rules.refresh(&self.server)),
             every(second / 2, keep_redis),
             every(second / 20, || async { self.recorder.fold(&self.metrics, false) }),

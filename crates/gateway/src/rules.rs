@@ -48,6 +48,11 @@ impl Rules {
         lock(&self.current).clone()
     }
 
+    /// Whether it serves a published version, and not a file or nothing.
+    pub fn follows_a_publish(&self) -> bool {
+        !self.is_from_file && self.current().revision.is_some()
+    }
+
     pub async fn first_load(&self, server: &Server) -> Result<()> {
         match self.load(server).await {
             Err(error) if error.code == ErrorCode::Denied && !self.is_from_file => Err(error),

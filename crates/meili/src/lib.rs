@@ -26,7 +26,7 @@ pub use indexes::Index;
 pub use logs::LogStream;
 pub use rules::Features;
 pub use search::{FacetCounts, Hit, Hybrid, SearchReply, SearchRequest};
-pub use settings::{Settings, SettingsPatch, covers};
+pub use settings::{Settings, SettingsPatch, covers, is_special_locale};
 pub use version::Version;
 
 #[cfg(test)]

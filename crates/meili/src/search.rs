@@ -1,6 +1,7 @@
 use std::collections::BTreeMap;
 
 use endcap_rules::model::{IndexName, ProductId};
+use endcap_rules::search::SearchContext;
 use futures_util::future::try_join_all;
 use reqwest::Method;
 use serde::de::DeserializeOwned;
@@ -39,6 +40,12 @@ pub struct SearchRequest {
     /// Indexes to federate, with their weights. This request's own index is among them, and alone gets its filter, sort and facets.
     #[serde(skip)]
     pub federation: Vec<(IndexName, f64)>,
+    /// Whether to ask with `page` and `hitsPerPage`, where the offset is a whole number of pages.
+    #[serde(skip)]
+    pub is_numbered: bool,
+    /// Any other parameters, which are sent as they are.
+    #[serde(flatten)]
+    pub parameters: Map<String, Value>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -48,14 +55,37 @@ pub struct Hybrid {
     pub semantic_ratio: f64,
 }
 
+impl From<&SearchContext> for SearchRequest {
+    fn from(search: &SearchContext) -> Self {
+        Self {
+            index_uid: search.index.clone(),
+            q: search.text.clone(),
+            filter: search.filter.clone(),
+            sort: search.sort.clone(),
+            offset: search.page.offset,
+            limit: search.page.limit,
+            is_numbered: search.page.is_numbered,
+            parameters: search.parameters.clone(),
+            ..Self::default()
+        }
+    }
+}
+
 impl SearchRequest {
     /// The body of a multi-search with just this search.
     pub fn body(&self) -> Value {
         let mut own = json!(self);
         let Some(fields) = own.as_object_mut() else { return own };
         // An empty text would fill the embedder's template for text as well as that for pictures.
-        fields.retain(|name, _| name != "q" || self.media.is_none());
+        if fields.contains_key("media") {
+            fields.shift_remove("q");
+        }
         if self.federation.is_empty() {
+            if self.is_numbered && self.offset.checked_rem(self.limit) == Some(0) {
+                fields.retain(|name, _| !matches!(name.as_str(), "offset" | "limit"));
+                fields.insert("page".into(), (self.offset / self.limit).saturating_add(1).into());
+                fields.insert("hitsPerPage".into(), self.limit.into());
+            }
             return json!({"queries": [own]});
         }
         fields.retain(|name, _| !matches!(name.as_str(), "offset" | "limit" | "facets"));

@@ -176,7 +176,7 @@ impl Settings {
     /// German and Swedish searches are split or folded differently once an index names the language.
     pub fn has_special_locale(&self) -> bool {
         let locales = self.localized_attributes.iter().flatten().flat_map(|rule| &rule.locales);
-        locales.into_iter().any(|locale| matches!(locale.as_str(), "deu" | "de" | "swe" | "sv"))
+        locales.into_iter().any(|locale| is_special_locale(locale))
     }
 
     pub fn has(&self, patch: &SettingsPatch) -> bool {
@@ -188,6 +188,11 @@ impl Settings {
                 .cloned()
                 .map(Filterable::Name))
     }
+}
+
+/// Whether naming this language changes how the server splits or folds a search.
+pub fn is_special_locale(locale: &str) -> bool {
+    matches!(locale, "deu" | "de" | "swe" | "sv")
 }
 
 /// Whether a list of attributes that has `name` has `field` too.

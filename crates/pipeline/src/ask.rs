@@ -84,20 +84,6 @@ pub(crate) fn texts(list: Option<&Value>) -> impl Iterator<Item = &str> {
     list.and_then(Value::as_array).into_iter().flatten().filter_map(Value::as_str)
 }
 
-/// A filter in any of its forms as one text. It is for reading only: it is never sent on.
-pub fn filter_text(filter: &Value) -> String {
-    let joined = |parts: Vec<String>, joint| {
-        let parts: Vec<_> =
-            parts.iter().filter(|part| !part.trim().is_empty()).map(|part| format!("({part})")).collect();
-        parts.join(joint)
-    };
-    let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
-    let either = |value: &Value| {
-        value.as_array().map_or_else(|| text(value), |all| joined(all.iter().map(text).collect(), " OR "))
-    };
-    filter.as_array().map_or_else(|| text(filter), |all| joined(all.iter().map(either).collect(), " AND "))
-}
-
 /// Each clause is an item of the filter's list form, so that no bracket in the caller's filter can reach around it.
 pub(crate) fn narrow(query: &mut Object, clauses: impl IntoIterator<Item = String>) {
     for clause in clauses {

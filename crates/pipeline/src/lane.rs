@@ -3,8 +3,9 @@
 use std::sync::LazyLock;
 
 use endcap_meili::{Document, covers};
-use endcap_rules::gateway::{Plan, Sought};
+use endcap_rules::gateway::Plan;
 use endcap_rules::model::{FieldTest, IndexName};
+use endcap_rules::search::SearchContext;
 use serde_json::{Value, json};
 
 use crate::ask::{given, narrow, texts, without};
@@ -24,12 +25,12 @@ pub(crate) struct Lane<'a> {
 /// `None` for a query that the server will refuse.
 pub(crate) fn plan<'a>(pipeline: &Pipeline<'a>, query: &Object) -> Option<(IndexName, Plan<'a>)> {
     let index = IndexName::from(query.get("indexUid")?.as_str()?);
-    let text = given(query, "q").map_or(Some(""), Value::as_str)?;
-    let plan = pipeline.book.plan(
-        &Sought { index: &index, text, filter: &filter(query), is_sorted: has_sort(query) },
-        pipeline.now,
-    );
-    Some((index, plan))
+    if given(query, "q").is_some_and(|text| !text.is_string()) {
+        return None;
+    }
+    let search = SearchContext::for_matching(index, query);
+    let plan = pipeline.book.plan_search(&search, pipeline.now);
+    Some((search.index, plan))
 }
 
 fn filter(query: &Object) -> String {
@@ -73,9 +74,10 @@ impl<'a> Lane<'a> {
             }
             query.insert("q".into(), text.as_str().into());
         }
-        if let Some(sort) = self.plan.sort.filter(|_| !has_sort(&self.query)) {
+        if let Some(sort) = self.plan.sort {
             query.insert("sort".into(), json!([sort]));
         }
+        narrow(&mut query, self.plan.standing_filter.clone());
         narrow(&mut query, self.plan.filters.iter().filter_map(FieldTest::filter));
         query
     }

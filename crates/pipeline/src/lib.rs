@@ -14,10 +14,11 @@ mod merge;
 mod paging;
 mod side_doors;
 
-pub use ask::{Ask, Engine, Failure, Object, filter_text};
+pub use ask::{Ask, Engine, Failure, Object};
 use chrono::{DateTime, Utc};
 use endcap_meili::Document;
 use endcap_rules::deliver::Shown;
+pub use endcap_rules::engine::filter::filter_text;
 use endcap_rules::gateway::{Book, Plan, Win};
 use endcap_rules::model::{Ad, Fallback, IndexName, ProductId, Rule};
 pub use facts::{Facts, FactsByIndex};

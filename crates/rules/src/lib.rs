@@ -8,6 +8,7 @@ pub mod engine;
 pub mod gateway;
 pub mod model;
 pub mod review;
+pub mod search;
 pub mod wording;
 
 #[cfg(test)]

@@ -46,3 +46,9 @@ pub fn on(kind: &str, phrases: &[&str]) -> Value {
 pub fn pins(pins: &[(&str, u32)]) -> Value {
     pins.iter().map(|(id, position)| json!({"type": "pin", "id": id, "position": position})).collect()
 }
+
+/// A profile from its JSON. It is for the index "shop" unless it names another.
+pub fn storefront(mut profile: Value) -> crate::model::Storefront {
+    profile.as_object_mut().unwrap().entry("index").or_insert("shop".into());
+    serde_json::from_value(profile).unwrap()
+}

@@ -8,6 +8,7 @@ pub mod recordings;
 pub mod redis;
 pub mod replay;
 pub mod server;
+pub mod shops;
 pub mod suite;
 
 use std::net::{TcpListener, UdpSocket};

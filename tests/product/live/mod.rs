@@ -6,8 +6,10 @@ mod gateway_pages;
 mod honesty;
 mod listening;
 mod modes;
+mod profiles;
 mod publishing;
 mod random;
+mod real_shops;
 mod storefront;
 mod team;
 mod words;
@@ -16,6 +18,8 @@ use endcap_testkit::suite::Suite;
 
 pub fn register(suite: &mut Suite) {
     random::register(suite);
+    real_shops::register(suite);
+    profiles::register(suite);
     gateway::register(suite);
     gateway_fleet::register(suite);
     gateway_pages::register(suite);

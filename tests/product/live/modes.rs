@@ -229,8 +229,17 @@ async fn a_previewed_card_has_every_chosen_field(binary: Binary) -> Result<()> {
     })
     .await?;
     let [brand, variant, picture, price] =
-        ["Alder", "Red", "data:image/png,", "5"].map(|text| Some(text.into()));
-    let whole = Card { id: "1".into(), title: "Hat".into(), brand, variant, picture, price, sold_out: true };
+        ["Alder", "Red", "data:image/png,", "5.00"].map(|text| Some(text.into()));
+    let whole = Card {
+        id: "1".into(),
+        title: "Hat".into(),
+        brand,
+        variant,
+        picture,
+        price,
+        sold_out: true,
+        ..Card::default()
+    };
     assert_eq!(desk.search("hat").await?.draft.hits[0].card, whole);
     Ok(())
 }

@@ -5,11 +5,11 @@ use std::sync::{Arc, Mutex};
 use anyhow::{Context, Result};
 use endcap_api::calls::{self, Call};
 use endcap_api::{
-    Comparison, ConnectionForm, ConnectionId, Consent, Draft, Error, ErrorCode, ImportMode, ImportReport,
-    Readiness, Visit,
+    Catalogue, Comparison, ConnectionForm, ConnectionId, Consent, Draft, Error, ErrorCode, ImportMode,
+    ImportReport, Readiness, Visit,
 };
 use endcap_console::{ApiKey, Console, Dialogs, FileKind, Keychain};
-use endcap_rules::edit::Edit;
+use endcap_rules::edit::{Edit, StorefrontEdit};
 use endcap_testkit::server::{MASTER_KEY, Server};
 use serde_json::Value;
 use tempfile::TempDir;
@@ -126,6 +126,20 @@ impl Desk {
 
     pub async fn edit(&self, edit: Edit) -> Result<Draft> {
         Ok(self.call(calls::EditDraft { edit, burst: None }).await?)
+    }
+
+    pub async fn catalogue(&self) -> Result<Catalogue> {
+        self.draft().await?.catalogue.context("no index is open")
+    }
+
+    pub async fn edit_storefront(&self, edit: StorefrontEdit) -> Result<Draft> {
+        self.edit(Edit::Storefront { index: self.catalogue().await?.index, edit }).await
+    }
+
+    /// Answers "Do these look right?" with yes.
+    pub async fn accept_recognised(&self) -> Result<Draft> {
+        let proposal = self.catalogue().await?.storefront.recognised.context("no plugin was recognised")?;
+        self.edit_storefront(StorefrontEdit::Accept(Box::new(proposal.profile))).await
     }
 
     /// The file that the dialogs pick.

@@ -9,7 +9,7 @@ use endcap_api::calls::{self, Call};
 use endcap_api::{
     Card, Catalogue, DateOrder, Draft, DraftRule, Error, ImportReport, Locale, Theme, Visit, Workspace,
 };
-use endcap_rules::edit::Edit;
+use endcap_rules::edit::{Edit, StorefrontEdit};
 use endcap_rules::engine::Abilities;
 use endcap_rules::model::{IndexName, ProductId, Rule, RuleId};
 use futures_channel::mpsc;
@@ -53,6 +53,8 @@ impl Sheet {
 pub struct Desk {
     pub toasts: Toasts,
     pub theme: RwSignal<Theme>,
+    /// Whether Results shows the live page beside the draft.
+    pub compares: RwSignal<bool>,
     pub is_open: RwSignal<bool>,
     pub workspace: RwSignal<Option<Workspace>>,
     pub catalogue: Memo<Catalogue>,
@@ -95,6 +97,7 @@ impl Desk {
             screen: RwSignal::new(Screen::Results),
             queue: StoredValue::new_local(queue),
             theme: RwSignal::default(),
+            compares: RwSignal::default(),
             is_open: RwSignal::default(),
             draft,
             places: Memo::new(move |_| {
@@ -159,6 +162,10 @@ impl Desk {
     }
 
     fn show(self, draft: Arc<Draft>) {
+        // The storefront profile is part of the draft, and decides the cards and the filters.
+        if draft.catalogue.is_some() && self.pending.get_untracked() == 0 {
+            self.show_catalogue(draft.catalogue.clone());
+        }
         self.draft.set(draft);
         if let (0, Some(open)) = (self.pending.get_untracked(), self.editing.get_untracked()) {
             let saved = untrack(|| self.rule(&open.id)).map(|saved| saved.rule);
@@ -166,6 +173,22 @@ impl Desk {
                 self.editing.set(saved);
             }
         }
+    }
+
+    /// Redraws what depends on the open index, unless nothing about it has changed.
+    pub fn show_catalogue(self, catalogue: Option<Catalogue>) {
+        self.workspace.maybe_update(|open| match open {
+            Some(open) if open.catalogue != catalogue => {
+                open.catalogue = catalogue;
+                true
+            }
+            _ => false,
+        });
+    }
+
+    /// Changes the open index's storefront profile.
+    pub fn edit_storefront(self, edit: StorefrontEdit) {
+        self.edit(Edit::Storefront { index: self.catalogue.read_untracked().index.clone(), edit });
     }
 
     pub fn edit(self, edit: Edit) {

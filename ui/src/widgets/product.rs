@@ -1,4 +1,4 @@
-use endcap_api::Card;
+use endcap_api::{Card, CardDetail};
 use leptos::prelude::*;
 
 use super::{Glyph, Icon};
@@ -33,7 +33,8 @@ pub fn CardBody(card: Card) -> impl IntoView {
         <Picture address=card.picture.clone() />
         <span class="title" title=format!("{} ({})", card.title, card.id)>{card.title.clone()}</span>
         {card.brand.clone().map(|brand| view! { <span class="maker clip" title=brand.clone()>{brand.clone()}</span> })}
-        <Price card />
+        <Price card=card.clone() />
+        <Details card />
     }
 }
 
@@ -44,7 +45,8 @@ pub fn ProductRow(card: Card) -> impl IntoView {
             <Picture address=card.picture.clone() />
             <span class="grow">
                 <span class="title" title=format!("{} ({})", card.title, card.id)>{card.title.clone()}</span>
-                <Price brand=card.brand.clone() card />
+                <Price brand=card.brand.clone() card=card.clone() />
+                <Details card />
             </span>
         </span>
     }
@@ -57,4 +59,22 @@ fn Price(card: Card, #[prop(optional_no_strip)] brand: Option<String>) -> impl I
         .variant
         .map(|variant| view! { <span class="variant clip" title=variant.clone()>{variant.clone()}</span> });
     view! { <span class="price">{brand} {card.price} {variant} {card.sold_out.then(|| view! { <span class="sold-out">"Out of stock"</span> })}</span> }
+}
+
+/// The further fields that she has chosen, and a warning if shoppers never see the product.
+#[component]
+fn Details(card: Card) -> impl IntoView {
+    let detail = |CardDetail { label, value }| {
+        view! {
+            <span class="detail" title=format!("{label}: {value}")>
+                <span class="clip">{label.clone()}</span>
+                " "
+                <strong class="clip">{value.clone()}</strong>
+            </span>
+        }
+    };
+    let warning = card
+        .hidden_by_storefront
+        .then(|| view! { <span class="detail never-shown">"Your storefront never shows it"</span> });
+    (card.details.into_iter().map(detail).collect_view(), warning)
 }

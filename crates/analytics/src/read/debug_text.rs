@@ -8,12 +8,7 @@ pub(super) fn fields(text: &str) -> impl Iterator<Item = (&str, Value<'_>)> {
         loop {
             rest = &rest[rest.find(|c: char| c == '"' || c.is_ascii_alphanumeric())?..];
             if let Some(quoted) = rest.strip_prefix('"') {
-                let mut is_escaped = false;
-                let end = quoted.find(|c| {
-                    let ends = c == '"' && !is_escaped;
-                    is_escaped = c == '\\' && !is_escaped;
-                    ends
-                })?;
+                let end = end_of_text(quoted)?;
                 rest = &quoted[end + 1..];
                 if let Some(name) = name.take() {
                     return Some((name, Value::Text(&quoted[..end])));
@@ -47,19 +42,33 @@ impl Value<'_> {
     }
 
     pub fn text(self) -> Option<String> {
-        let Self::Text(escaped) = self else { return None };
-        let (mut text, mut chars) = (String::with_capacity(escaped.len()), escaped.chars());
-        while let Some(c) = chars.next() {
-            text.push(match (c, if c == '\\' { chars.next() } else { None }) {
-                (_, Some('n' | 'r' | 't' | '0')) => ' ',
-                (_, Some('u')) => {
-                    let code: String = chars.by_ref().skip(1).take_while(|c| *c != '}').collect();
-                    char::from_u32(u32::from_str_radix(&code, 16).ok()?)?
-                }
-                (_, Some(escaped)) => escaped,
-                (plain, None) => plain,
-            });
-        }
-        Some(text)
+        if let Self::Text(escaped) = self { unescape(escaped) } else { None }
     }
+}
+
+/// Where a string's closing quotation mark is, given what follows its opening one.
+pub(super) fn end_of_text(quoted: &str) -> Option<usize> {
+    let mut is_escaped = false;
+    quoted.find(|c| {
+        let ends = c == '"' && !is_escaped;
+        is_escaped = c == '\\' && !is_escaped;
+        ends
+    })
+}
+
+/// The text that a string's inside stands for. Line breaks and tabs become spaces.
+pub(super) fn unescape(escaped: &str) -> Option<String> {
+    let (mut text, mut chars) = (String::with_capacity(escaped.len()), escaped.chars());
+    while let Some(c) = chars.next() {
+        text.push(match (c, if c == '\\' { chars.next() } else { None }) {
+            (_, Some('n' | 'r' | 't' | '0')) => ' ',
+            (_, Some('u')) => {
+                let code: String = chars.by_ref().skip(1).take_while(|c| *c != '}').collect();
+                char::from_u32(u32::from_str_radix(&code, 16).ok()?)?
+            }
+            (_, Some(escaped)) => escaped,
+            (plain, None) => plain,
+        });
+    }
+    Some(text)
 }

@@ -4,6 +4,7 @@ mod columns;
 mod debug_text;
 mod json;
 pub(crate) mod log;
+mod requests;
 mod sink;
 mod table;
 
@@ -12,6 +13,7 @@ use std::io::{BufRead, Read};
 use chrono_tz::Tz;
 use endcap_api::{DateOrder, Error, Mapping, Result, Survey};
 use endcap_files::{Input, decode};
+pub use requests::{LoggedRequest, logged_requests};
 pub use sink::Reading;
 use sink::{Sink, Skip};
 use table::Table;

@@ -6,14 +6,15 @@ use chrono::{DateTime, Utc};
 use endcap_analytics::Part;
 use endcap_api::Result;
 use endcap_meili::Address;
-use endcap_pipeline::{Facts, FactsByIndex};
+use endcap_pipeline::{Facts, FactsByIndex, Object};
 use endcap_rules::model::{IndexName, ProductId, RuleSet};
 
 use super::Server;
-use crate::cards::SPECIMENS;
+use crate::cards::SAMPLE_SIZE;
 use crate::record::Record;
 use crate::searches::{self, Ledger};
 use crate::shop::{Shop, in_plain_words};
+use crate::storefront::{Sightings, WatchOrder};
 
 /// Facts about indexes, and how recent each is.
 #[derive(Clone, Default, PartialEq)]
@@ -22,7 +23,41 @@ pub struct KnownIndexes {
     stamps: HashMap<IndexName, String>,
 }
 
+/// What a gateway has seen for a window that is watching its storefront.
+#[derive(Clone)]
+pub struct WatchedRequests {
+    order: WatchOrder,
+    seen: Sightings,
+}
+
+impl WatchedRequests {
+    /// Keeps a search if the window wants it, and returns whether it does.
+    pub fn offer(&mut self, request: &Object) -> bool {
+        let is_wanted = self.order.wants(request);
+        if is_wanted {
+            self.seen.add(request.clone());
+        }
+        is_wanted
+    }
+
+    /// Whether both answer the same run of "Watch my storefront".
+    pub fn is_same_run(&self, other: &Self) -> bool {
+        self.order == other.order
+    }
+}
+
 impl Server {
+    /// An empty list to fill, if a window is watching its storefront now.
+    pub async fn watch_order(&self) -> Result<Option<WatchedRequests>> {
+        let order = WatchOrder::load(&self.client).await?;
+        Ok(order.map(|order| WatchedRequests { seen: Sightings::under(&order), order }))
+    }
+
+    /// Writes what has been seen to where the window reads it.
+    pub async fn store_watched(&self, watched: &WatchedRequests) -> Result<()> {
+        watched.seen.store(&self.client).await
+    }
+
     pub fn address(&self) -> &Address {
         &self.address
     }
@@ -47,7 +82,7 @@ impl Server {
                 None => {
                     let shop: &dyn Shop = &self.client;
                     let (settings, specimens) =
-                        tokio::try_join!(shop.settings(&name), shop.first_documents(&name, SPECIMENS))?;
+                        tokio::try_join!(shop.settings(&name), shop.first_documents(&name, SAMPLE_SIZE))?;
                     Facts::new(index.primary_key.as_deref(), settings, &specimens)
                 }
             };

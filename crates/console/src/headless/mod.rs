@@ -1,20 +1,22 @@
 //! The console without a window: a rule file stands where the draft would.
 
 mod gateway;
+mod inspect;
+mod preview;
 mod rule_file;
 mod searches;
 
-use chrono::{DateTime, Utc};
 use chrono_tz::Tz;
-use endcap_api::{Comparison, Error, ErrorCode, ExportFormat, Plan, Result, Revision, Signature, Step};
+use endcap_api::{Error, ErrorCode, ExportFormat, Plan, Result, Revision, Signature, Step};
 use endcap_meili::{Address, ApiKey, Client};
 use endcap_rules::model::{IndexName, Via};
-pub use gateway::KnownIndexes;
+pub use gateway::{KnownIndexes, WatchedRequests};
+pub use inspect::{InspectedProduct, Inspection};
+pub use preview::{Search, StorefrontSearch};
 pub use rule_file::{RuleFile, RuleSource, refusal};
 pub use searches::SearchReport;
 
 use crate::draft::Draft;
-use crate::preview::{self, Depth, Question, Source};
 use crate::record::Record;
 use crate::review::Context;
 pub use crate::searches::{Collecting, Ledger, RETENTION_DAYS};
@@ -22,16 +24,6 @@ use crate::shop::{Shop, in_plain_words};
 use crate::snapshot::Snapshot;
 use crate::stage::Stage;
 use crate::{connect, publish, transfer};
-
-pub struct Search {
-    pub index: IndexName,
-    pub query: String,
-    pub filter: Option<String>,
-    pub sort: Vec<String>,
-    pub offset: usize,
-    pub limit: usize,
-    pub at: Option<DateTime<Utc>>,
-}
 
 pub struct Server {
     address: Address,
@@ -76,16 +68,6 @@ impl Server {
         self.client.switch_rules_on().await.map(drop).map_err(in_plain_words)
     }
 
-    pub async fn preview(&self, file: &RuleFile, search: Search) -> Result<Comparison> {
-        let Search { index, query, filter, sort, offset, limit, at } = search;
-        let filter = filter.filter(|filter| !filter.trim().is_empty());
-        let question =
-            Question { index, filter, sort, offset, limit, at, depth: Depth::Counts, ..Question::default() };
-        let (stage, context) = self.staged(file, Some(&question.index)).await?;
-        let source = Source::new(&self.client, Default::default());
-        Ok(preview::compare(&source, &stage, &context, &question, &[&query]).await?.remove(0).comparison)
-    }
-
     pub async fn prepare(&self, file: &RuleFile) -> Result<Prepared> {
         let (stage, context) = self.staged(file, None).await?;
         Ok(Prepared { plan: publish::plan(&stage, &context, &[]), stage })
@@ -107,12 +89,14 @@ impl Server {
 
     pub async fn read(&self, source: &RuleSource) -> Result<RuleFile> {
         let abilities = self.client.about().await?.abilities;
-        let via = match self.via {
-            Some(via) => via,
-            None => self.record().await?.set.via,
-        };
+        let published = self.record().await?.set;
+        let via = self.via.unwrap_or(published.via);
         let mut file = source.read_for(Some(&abilities.via(via)))?;
         file.set.via = via;
+        // Most formats cannot hold profiles, and a script's file must not undo what the team has set up.
+        if !file.lists_storefronts {
+            file.set.storefronts = published.storefronts;
+        }
         Ok(file)
     }
 
@@ -122,14 +106,7 @@ impl Server {
     }
 
     pub async fn compare(&self, from: u64, to: u64) -> Result<Vec<Step>> {
-        publish::compare(
-            &self.client,
-            &self.record().await?,
-            &mut Context::new(Tz::UTC, Default::default()),
-            from,
-            to,
-        )
-        .await
+        publish::compare(&self.client, &self.record().await?, &mut Context::new(Tz::UTC), from, to).await
     }
 
     /// An earlier version and its number. By default it is the one before the latest, or the latest while a publish is unfinished.
@@ -141,7 +118,7 @@ impl Server {
         let number = number.ok_or_else(|| Error::bad_input("There is no earlier version to go back to."))?;
         let mut set = record.set_of(&self.client, number).await?;
         set.via = self.via.unwrap_or(if number == 0 { record.set.via } else { set.via });
-        Ok((RuleFile { set, remarks: Vec::new() }, number))
+        Ok((RuleFile { set, remarks: Vec::new(), lists_storefronts: true }, number))
     }
 
     async fn record(&self) -> Result<Record> {
@@ -157,7 +134,7 @@ impl Server {
     async fn staged(&self, file: &RuleFile, also: Option<&IndexName>) -> Result<(Stage, Context)> {
         let stage = Stage::load(&self.client, Draft::of(file.set.clone()), also).await?;
         stage.snapshot.allows(file.set.via)?;
-        let mut context = Context::new(file.zone(), Default::default());
+        let mut context = Context::new(file.zone());
         context.complete(&self.client, &stage).await?;
         Ok((stage, context))
     }

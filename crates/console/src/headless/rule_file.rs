@@ -23,6 +23,8 @@ pub struct RuleFile {
     pub set: RuleSet,
     /// What was approximated or skipped, one line each.
     pub remarks: Vec<String>,
+    /// Whether the file has a list of storefront profiles. If not, the published ones stay.
+    pub lists_storefronts: bool,
 }
 
 impl RuleSource {
@@ -72,6 +74,7 @@ impl RuleFile {
         let whole = imported.remarks.iter().map(|remark| format!("note: {remark}"));
         Self {
             set: imported.set(),
+            lists_storefronts: imported.lists_storefronts,
             remarks: whole.chain(imported.entries.iter().filter_map(remark)).collect(),
         }
     }

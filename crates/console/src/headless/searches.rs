@@ -55,7 +55,10 @@ impl Server {
             .filter(|(query, totals)| totals.judged < totals.searches && !is_masked(query));
         let unjudged: Vec<_> = unjudged.take(MOST_CHECKED).collect();
         let texts: Vec<_> = unjudged.iter().map(|(query, _)| query.clone()).collect();
-        let verdicts = searches::find_nothing(&self.client, index, &texts, &Default::default()).await?;
+        let published = self.record().await?.set;
+        let profile = published.storefront_or_plain(index);
+        let verdicts =
+            searches::find_nothing(&self.client, index, &profile, &texts, &Default::default()).await?;
         let mut empty = Vec::new();
         for ((query, totals), finds_nothing) in unjudged.into_iter().zip(verdicts) {
             totals.zero += u64::from(finds_nothing) * (totals.searches - totals.judged);

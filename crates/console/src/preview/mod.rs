@@ -2,36 +2,47 @@
 
 mod direct;
 mod gateway;
+mod long_request;
 mod source;
 mod words;
 
 use std::collections::HashMap;
 
-use chrono::{DateTime, Utc};
-use endcap_api::{Badge, Caveat, Comparison, Doubt, Near, Page, Placed, Result};
-use endcap_meili::{Document, Hybrid, SearchRequest};
-use endcap_rules::model::{IndexName, ProductId, RuleId, Via, number};
+use endcap_api::{Badge, Caveat, Comparison, Doubt, ErrorCode, Near, Page, Placed, Result};
+use endcap_meili::{Document, SearchRequest};
+use endcap_rules::model::{IndexName, ProductId, RuleId, Storefront, Via, number};
+use endcap_rules::search::{SearchContext, ShopperChoices};
 use futures_util::future::try_join_all;
-use serde_json::Value;
 pub(crate) use source::{Answers, Source};
 
 use crate::cards;
 use crate::review::Context;
 use crate::stage::Stage;
 
-/// Everything about a search but its text.
+/// The parameters whose effect on a page with pins is known.
+const FOLLOWED_PARAMETERS: [&str; 8] = [
+    "attributesToSearchOn",
+    "distinct",
+    "hybrid",
+    "locales",
+    "matchingStrategy",
+    "media",
+    "rankingScoreThreshold",
+    "vector",
+];
+
+/// A search to preview, and what is wanted beside its page.
 #[derive(Clone, Default)]
 pub(crate) struct Question {
-    pub index: IndexName,
-    pub filter: Option<String>,
-    pub sort: Vec<String>,
-    pub offset: usize,
-    pub limit: usize,
-    pub at: Option<DateTime<Utc>>,
+    pub search: SearchContext,
+    /// The part of the search's filter that the storefront always sends.
+    pub standing_filter: Option<String>,
+    /// Whether the shopper chose the search's sort.
+    pub is_sorted_by_shopper: bool,
+    /// Whether nothing is known of what the storefront adds.
+    pub is_plain_search: bool,
     pub facets: Vec<String>,
     pub near: Option<Near>,
-    pub hybrid: Option<Hybrid>,
-    pub media: Option<Value>,
     /// With weights, the open index first. Empty for a search of that alone.
     pub federation: Vec<(IndexName, f64)>,
     pub depth: Depth,
@@ -61,40 +72,70 @@ pub(crate) enum Difference {
 }
 
 /// Whether the draft treats a search differently from the live rules. It takes no request to tell.
-pub(crate) fn difference(stage: &Stage, question: &Question, text: &str) -> Result<Difference> {
-    if words::matter(stage, &question.index, text) {
+pub(crate) fn difference(stage: &Stage, question: &Question) -> Result<Difference> {
+    if words::matter(stage, &question.search.index, &question.search.text) {
         return Ok(Difference::Now);
     }
-    let (on_server, at_gateway) =
-        (direct::difference(stage, question, text)?, gateway::difference(stage, question, text));
-    Ok(on_server.max(at_gateway))
+    Ok(direct::difference(stage, question)?.max(gateway::difference(stage, &question.search)))
 }
 
-/// One outcome for each query. Each side is worked out in the way of its own delivery.
+/// One outcome for each question. They may differ only in their text.
+/// Each side is worked out in the way of its own delivery.
 pub(crate) async fn compare(
     source: &Source<'_>,
     stage: &Stage,
     context: &Context,
-    question: &Question,
-    queries: &[&str],
+    questions: &[Question],
 ) -> Result<Vec<Outcome>> {
+    let widened: Vec<_> = questions.iter().map(|question| long_request::widened(stage, question)).collect();
     let outcomes = if stage.book.is_some() && stage.live.book.is_some() {
-        let blank = |text: &&str| Comparison {
-            query: (*text).into(),
-            offset: question.offset,
-            ..Comparison::default()
-        };
-        queries.iter().map(|text| Outcome { comparison: blank(text), foreseen: true }).collect()
+        widened.iter().map(Outcome::blank).collect()
     } else {
-        direct::compare(source, stage, context, question, queries).await?
+        direct::compare(source, stage, context, &widened).await?
     };
-    let finish = async |mut outcome: Outcome| {
-        gateway::replace_sides(source, stage, context, question, &mut outcome.comparison).await?;
-        words::estimate(source, stage, context, question, &mut outcome.comparison).await?;
-        outcome.comparison.caveats.splice(..0, left_out(stage, &question.index));
+    let finish = async |(n, mut outcome): (usize, Outcome)| {
+        let comparison = &mut outcome.comparison;
+        gateway::replace_sides(source, stage, context, &widened[n], comparison).await?;
+        words::estimate(source, stage, context, &widened[n], comparison).await?;
+        long_request::cut_to(questions[n].search.page, comparison);
+        comparison.caveats.splice(..0, left_out(stage, &questions[n].search.index));
+        comparison.caveats.extend(unfollowed_parameters(&questions[n].search));
+        comparison.is_plain_search = questions[n].is_plain_search;
         Ok(outcome)
     };
-    try_join_all(outcomes.into_iter().map(finish)).await
+    try_join_all(outcomes.into_iter().enumerate().map(finish)).await
+}
+
+/// As [`compare`], for one question. If the server refuses the storefront's profile, the error names the field.
+pub(crate) async fn compare_one(
+    source: &Source<'_>,
+    stage: &Stage,
+    context: &Context,
+    question: Question,
+) -> Result<Outcome> {
+    let refusal = context.storefronts.refusal(&question.search.index).cloned();
+    match (compare(source, stage, context, &[question]).await, refusal) {
+        (Err(error), Some(refusal)) if matches!(error.code, ErrorCode::Meilisearch(_)) => Err(refusal.into()),
+        (outcomes, _) => Ok(outcomes?.remove(0)),
+    }
+}
+
+impl Outcome {
+    fn blank(question: &Question) -> Self {
+        let SearchContext { text, page, .. } = &question.search;
+        let comparison = Comparison { query: text.clone(), offset: page.offset, ..Comparison::default() };
+        Self { comparison, foreseen: true }
+    }
+}
+
+fn unfollowed_parameters(search: &SearchContext) -> impl Iterator<Item = Caveat> {
+    let unfollowed = search.parameters.keys().filter(|name| !FOLLOWED_PARAMETERS.contains(&name.as_str()));
+    unfollowed.map(|name| Caveat {
+        doubt: Doubt::Order,
+        text: format!(
+            "Your storefront also sends “{name}”, whose effect on these results Endcap cannot foresee."
+        ),
+    })
 }
 
 fn left_out(stage: &Stage, index: &IndexName) -> Vec<Caveat> {
@@ -121,30 +162,39 @@ fn left_out(stage: &Stage, index: &IndexName) -> Vec<Caveat> {
 }
 
 impl Question {
+    /// The search that a profile's storefront sends for a shopper's choices.
+    pub fn through(profile: &Storefront, index: IndexName, choices: ShopperChoices) -> Self {
+        Self {
+            standing_filter: profile.body(choices.category.as_deref()).filter(),
+            is_sorted_by_shopper: !choices.sort.is_empty(),
+            is_plain_search: !profile.knows_request(),
+            search: profile.search_for(index, choices),
+            ..Self::default()
+        }
+    }
+
+    /// The same search for other words.
+    pub fn for_text(&self, text: &str) -> Self {
+        let mut question = self.clone();
+        question.search.text = text.into();
+        question
+    }
+
     /// The search as a storefront would send it, with only the fields that a card shows.
-    fn request(&self, text: &str, key: &str, context: &Context) -> SearchRequest {
-        let look = context.look(&self.index);
-        let fields =
-            [key, if self.near.is_some() { "_geo" } else { "" }].into_iter().chain(cards::fields(&look));
+    fn request(&self, key: &str, context: &Context) -> SearchRequest {
+        let card_fields = context.card_fields(&self.search.index);
+        let fields = [key].into_iter().chain(self.near.map(|_| "_geo")).chain(card_fields.fields());
         SearchRequest {
-            index_uid: self.index.clone(),
-            q: text.into(),
-            filter: self.filter.clone(),
-            sort: self.sort.clone(),
-            offset: self.offset,
-            limit: self.limit,
             facets: self.facets.clone(),
-            attributes_to_retrieve: fields.filter(|field| !field.is_empty()).map(Into::into).collect(),
-            hybrid: self.hybrid.clone(),
-            media: self.media.clone(),
+            attributes_to_retrieve: fields.map(Into::into).collect(),
             federation: self.federation.clone(),
-            ..SearchRequest::default()
+            ..SearchRequest::from(&self.search)
         }
     }
 
     /// No real id has a slash, so another index's products cannot be taken for the open one's.
     fn id_in(&self, index: &IndexName, id: &ProductId) -> ProductId {
-        if *index == self.index { id.clone() } else { format!("{index}/{id}").into() }
+        if *index == self.search.index { id.clone() } else { format!("{index}/{id}").into() }
     }
 
     fn placed(&self, id: &ProductId, document: &Document, position: usize, context: &Context) -> Placed {
@@ -153,7 +203,11 @@ impl Question {
         let metres =
             || Some(self.near?.metres_to(coordinate("_geo.lat")?, coordinate("_geo.lng")?).round() as u64);
         Placed {
-            card: cards::card(id.clone(), document, &context.look(elsewhere.as_ref().unwrap_or(&self.index))),
+            card: cards::card(
+                id.clone(),
+                document,
+                &context.card_fields(elsewhere.as_ref().unwrap_or(&self.search.index)),
+            ),
             position,
             counterpart: None,
             pinned_by: None,

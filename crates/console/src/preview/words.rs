@@ -69,14 +69,14 @@ pub(super) async fn estimate(
     question: &Question,
     comparison: &mut Comparison,
 ) -> Result<()> {
-    let Bearing { mut substitutes, is_untried } = bearing(stage, &question.index, &comparison.query);
+    let Bearing { mut substitutes, is_untried } = bearing(stage, &question.search.index, &comparison.query);
     let elsewhere =
         question.federation.iter().skip(1).any(|(index, _)| matter(stage, index, &comparison.query));
     // A rule may have changed the search to words that the draft treats differently.
     let rules = stage.book.iter().flat_map(|book| {
-        book.firing(&question.index, &comparison.query, question.filter.as_deref().unwrap_or_default(), None)
+        book.firing(&question.search.index, &comparison.query, question.search.filter_text(), None)
     });
-    let is_rewritten = stage.lexicons.contains_key(&question.index)
+    let is_rewritten = stage.lexicons.contains_key(&question.search.index)
         && rules.flat_map(|rule| &rule.actions).any(|action| action.searches_for_other_words());
     let mut doubt = |doubt, text: String| comparison.caveats.push(Caveat { doubt, text });
     if is_untried || elsewhere || is_rewritten {
@@ -98,12 +98,13 @@ pub(super) async fn estimate(
         "With the synonym, the number of results and the filter counts are approximate.".into(),
     );
 
-    let (key, _) = stage.snapshot.searchable(&question.index)?;
+    let (key, _) = stage.snapshot.searchable(&question.search.index)?;
     let request = |text: &String| SearchRequest {
+        q: text.clone(),
         offset: 0,
         federation: Vec::new(),
         show_ranking_score_details: true,
-        ..question.request(text, key, context)
+        ..question.request(key, context)
     };
     let page = &mut comparison.draft;
     for reply in source.search(&substitutes.iter().map(request).collect::<Vec<_>>()).await? {
@@ -112,8 +113,8 @@ pub(super) async fn estimate(
         for (id, hit) in
             reply.hits.iter().filter(|hit| !hit.pinned).filter_map(|hit| Some((hit.document.id(key)?, hit)))
         {
-            if question.offset == 0
-                && page.hits.len() < question.limit
+            if question.search.page.offset == 0
+                && page.hits.len() < question.search.page.limit
                 && page.hits.iter().all(|placed| placed.card.id != id)
             {
                 page.hits.push(question.placed(&id, &hit.document, page.hits.len() + 1, context));

@@ -6,17 +6,19 @@ mod interruptions;
 mod other_steps;
 mod run;
 mod steps;
+mod storefront_steps;
 mod turn;
 mod writes;
 
 pub(crate) use drift::as_on_server;
 use endcap_api::{Clash, LabelledFinding, Plan, Result, Step};
 use endcap_rules::deliver::CONTENT_INDEX;
-use endcap_rules::model::{Ad, Rule, RuleId, RuleSet, Via};
+use endcap_rules::model::{Ad, IndexSelection, Rule, RuleId, RuleSet, Storefront, Via};
 use endcap_rules::review::Finding;
 use endcap_rules::wording::count;
 pub(crate) use run::carry_out;
 pub(crate) use steps::steps;
+pub(crate) use storefront_steps::differences as storefront_differences;
 pub(crate) use writes::Writes;
 
 use crate::draft::{Draft, by_id};
@@ -55,6 +57,7 @@ fn subject(finding: &Finding, stage: &Stage, context: &Context) -> String {
         (Some(ad), _) => format!("The ad {}", context.ad_label(ad)),
         (_, field) if field.starts_with("ad") => "Ads".into(),
         (_, field) if field.starts_with("words") => "Words".into(),
+        (_, field) if field.starts_with("storefronts") => "Your storefront".into(),
         _ => "Delivery".into(),
     }
 }
@@ -68,6 +71,11 @@ fn warnings(stage: &Stage, writes: &Writes) -> Vec<String> {
     }
     if (stage.snapshot.record.set.via, stage.draft.set.via) == (Via::Direct, Via::Gateway) {
         warnings.push("Have your developer point the storefront at the gateway first. Searches that go straight to Meilisearch will get no rules.".into());
+    }
+    let adds_first_profile =
+        stage.snapshot.record.set.storefronts.is_empty() && !stage.draft.set.storefronts.is_empty();
+    if adds_first_profile && stage.snapshot.record.set.via == Via::Gateway {
+        warnings.push("Have your developer update the gateway first. One that is too old for storefront profiles keeps the rules that it has now.".into());
     }
     warnings
 }
@@ -107,7 +115,14 @@ fn clashes(stage: &Stage, context: &Context) -> Vec<Clash> {
         let (mine, theirs) = (stage.draft.set.get(id), stage.snapshot.record.set.get(id));
         let told = |rule: Option<&Rule>, other| rule.map(|rule| steps::beside(rule, other, context));
         let label = mine.or(theirs).map_or(id.as_str(), Rule::label).into();
-        Clash { rule: id.clone(), is_ad: false, label, mine: told(mine, theirs), theirs: told(theirs, mine) }
+        Clash {
+            rule: id.clone(),
+            is_ad: false,
+            storefront: None,
+            label,
+            mine: told(mine, theirs),
+            theirs: told(theirs, mine),
+        }
     };
     let ad_clash = |id: &RuleId| {
         let (mine, theirs) = (stage.draft.set.ad(id), stage.snapshot.record.set.ad(id));
@@ -115,9 +130,34 @@ fn clashes(stage: &Stage, context: &Context) -> Vec<Clash> {
             ad.map(|ad| context.ad_sentence(ad) + if ad.enabled { "" } else { " It is paused." })
         };
         let label = mine.or(theirs).map_or(id.to_string(), |ad| context.ad_label(ad));
-        Clash { rule: id.clone(), is_ad: true, label, mine: told(mine), theirs: told(theirs) }
+        Clash {
+            rule: id.clone(),
+            is_ad: true,
+            storefront: None,
+            label,
+            mine: told(mine),
+            theirs: told(theirs),
+        }
     };
-    stage.draft.clashes.iter().map(clash).chain(stage.draft.ad_clashes.iter().map(ad_clash)).collect()
+    let storefront_clash = |indexes: &IndexSelection| {
+        let (mine, theirs) =
+            (stage.draft.set.storefront_of(indexes), stage.snapshot.record.set.storefront_of(indexes));
+        let told = |own: Option<&Storefront>, other| {
+            own.map(|own| storefront_steps::differences(other, own).join(" "))
+        };
+        Clash {
+            rule: RuleId::default(),
+            is_ad: false,
+            storefront: Some(indexes.clone()),
+            label: format!("the storefront of {indexes}"),
+            mine: told(mine, theirs),
+            theirs: told(theirs, mine),
+        }
+    };
+    (stage.draft.clashes.iter().map(clash))
+        .chain(stage.draft.ad_clashes.iter().map(ad_clash))
+        .chain(stage.draft.storefront_clashes.iter().map(storefront_clash))
+        .collect()
 }
 
 /// How two versions differ.
@@ -130,7 +170,11 @@ pub(crate) async fn compare(
 ) -> Result<Vec<Step>> {
     let (before, after) = (record.set_of(shop, from).await?, record.set_of(shop, to).await?);
     let ads = [&before.ads[..], &after.ads].concat();
-    let both = Draft::of(RuleSet { ads, ..RuleSet::of([&before.rules[..], &after.rules].concat()) });
+    let both = Draft::of(RuleSet {
+        ads,
+        storefronts: after.storefronts.clone(),
+        ..RuleSet::of([&before.rules[..], &after.rules].concat())
+    });
     context.complete(shop, &Stage::load(shop, both, None).await?).await?;
     Ok(steps::changes(&before, &after, context))
 }

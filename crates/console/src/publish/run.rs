@@ -82,6 +82,9 @@ fn refuse_unready(stage: &Stage) -> Result<()> {
         (Some(fault), ..) => format!("The rule “{}” is not ready. {}", fault.rules[0], fault.message),
         (_, Some(fault), _) => fault.message,
         (.., Some(id)) => format!("Someone else has also changed “{id}”. Choose whose version to keep."),
+        _ if stage.draft.open_clashes() > 0 => {
+            "Someone else has also changed the storefront's profile. Choose whose version to keep.".into()
+        }
         _ => return Ok(()),
     };
     Err(Error::bad_input(refusal))

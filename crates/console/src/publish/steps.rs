@@ -7,7 +7,7 @@ use endcap_rules::engine::NativeRule;
 use endcap_rules::model::{Banner, Rule, RuleId, RuleSet};
 use endcap_rules::wording::{count, how_it_matches, listing, real_times};
 
-use super::{Writes, other_steps};
+use super::{Writes, other_steps, storefront_steps};
 use crate::draft::by_id;
 use crate::review::Context;
 use crate::stage::Stage;
@@ -85,6 +85,7 @@ pub(super) fn changes(before: &RuleSet, after: &RuleSet, context: &Context) -> V
         .into_iter()
         .chain(of_rules)
         .chain(other_steps::changes(before, after, context))
+        .chain(storefront_steps::changes(before, after))
         .collect()
 }
 

@@ -70,7 +70,7 @@ pub(crate) async fn collect(
         )
     };
     tokio::select! {
-        () = listen(client, &outbox, &state, stop) => outbox.deliver(store).await,
+        () = listen(client, &outbox, &state, &|_| (), stop) => outbox.deliver(store).await,
         () = keep_storing => Ok(()),
         error = keep_telling => Err(error),
     }

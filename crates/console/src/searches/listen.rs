@@ -51,11 +51,15 @@ impl Outbox {
     }
 }
 
+/// Gets each line of the log as it arrives.
+pub(crate) type LogTap = Arc<dyn Fn(&str) + Send + Sync>;
+
 /// Reconnects until `stop`.
 pub(super) async fn listen(
     client: &Client,
     outbox: &Outbox,
     state: &watch::Sender<Listening>,
+    tap: &(dyn Fn(&str) + Sync),
     stop: impl Future<Output = ()>,
 ) {
     let mut stop = pin!(stop.fuse());
@@ -66,7 +70,7 @@ pub(super) async fn listen(
                 let mut ear = Ear::new(Utc::now(), crate::new_id);
                 let mut heard_until = Utc::now();
                 let is_stopped = tokio::select! {
-                    () = hear(client, stream, &mut ear, &mut heard_until, outbox, state) => false,
+                    () = hear(client, stream, &mut ear, &mut heard_until, outbox, state, tap) => false,
                     () = &mut stop => true,
                 };
                 outbox.put(ear.parts(heard_until, true));
@@ -94,6 +98,7 @@ async fn hear(
     heard_until: &mut chrono::DateTime<Utc>,
     outbox: &Outbox,
     state: &watch::Sender<Listening>,
+    tap: &(dyn Fn(&str) + Sync),
 ) {
     let since = Utc::now();
     let mut ticks = interval(Duration::from_secs(1));
@@ -111,7 +116,10 @@ async fn hear(
         match lines {
             _ if now - *heard_until > SILENCE => return,
             Some(Ok(Some(lines))) => {
-                lines.lines().for_each(|line| ear.hear(line, now));
+                for line in lines.lines() {
+                    ear.hear(line, now);
+                    tap(line);
+                }
                 *heard_until = now;
             }
             Some(_) => return,
@@ -123,21 +131,28 @@ async fn hear(
     }
 }
 
-/// Listens into this desktop's totals until it is dropped.
+/// Listens until it is dropped.
 pub(crate) struct Listener {
+    /// Whether it adds to this desktop's totals. If not, it only feeds its tap.
+    pub keeps_totals: bool,
     pub state: watch::Receiver<Listening>,
     _stop: oneshot::Sender<()>,
 }
 
 impl Listener {
-    pub fn start(client: Client, warehouse: PathBuf, zone: Tz) -> Self {
+    pub fn start(client: Client, warehouse: Option<PathBuf>, zone: Tz, tap: LogTap) -> Self {
+        let keeps_totals = warehouse.is_some();
         let ((stop, stopped), (state, watcher)) =
             (oneshot::channel::<()>(), watch::channel(Listening::Connecting));
         tokio::spawn(async move {
             let (outbox, warehouse) = (Outbox::default(), Arc::new(warehouse));
             let store = |parts: Vec<Part>| {
                 let warehouse = warehouse.clone();
-                async move { blocking(move || Warehouse::open(&warehouse)?.add_parts(&parts, zone)).await? }
+                let add = move || match &*warehouse {
+                    Some(path) => Warehouse::open(path)?.add_parts(&parts, zone),
+                    None => Ok(()),
+                };
+                async move { blocking(add).await? }
             };
             let keep_storing = async {
                 loop {
@@ -147,10 +162,10 @@ impl Listener {
                     }
                 }
             };
-            tokio::select! { () = listen(&client, &outbox, &state, stopped.map(drop)) => {}, () = keep_storing => {} }
+            tokio::select! { () = listen(&client, &outbox, &state, &*tap, stopped.map(drop)) => {}, () = keep_storing => {} }
             // Nobody is left to tell. What was not stored shows as a gap.
             let _ = outbox.deliver(store).await;
         });
-        Self { state: watcher, _stop: stop }
+        Self { keeps_totals, state: watcher, _stop: stop }
     }
 }

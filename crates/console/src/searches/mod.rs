@@ -9,8 +9,9 @@ pub(crate) use collector::collect;
 use endcap_api::Result;
 use endcap_files::Progress;
 use endcap_meili::SearchRequest;
-use endcap_rules::model::IndexName;
-pub(crate) use listen::{Listener, blind_spot};
+use endcap_rules::model::{IndexName, Storefront};
+use endcap_rules::search::ShopperChoices;
+pub(crate) use listen::{Listener, LogTap, blind_spot};
 pub use shared::Ledger;
 pub(crate) use shared::{
     delete_parts_before, fetch_parts, newer_parts, put_ledger, put_parts, sum_of_ledgers,
@@ -22,10 +23,11 @@ use crate::shop::Shop;
 pub const RETENTION_DAYS: u32 = 400;
 const BATCH: usize = 50;
 
-/// For each search, whether the index has no result for it now.
+/// For each search, whether the storefront has no result for it now.
 pub(crate) async fn find_nothing(
     shop: &dyn Shop,
     index: &IndexName,
+    profile: &Storefront,
     texts: &[String],
     progress: &Progress,
 ) -> Result<Vec<bool>> {
@@ -33,10 +35,9 @@ pub(crate) async fn find_nothing(
     let mut verdicts = Vec::new();
     for batch in texts.chunks(BATCH) {
         progress.go_on()?;
-        let request = |text: &String| SearchRequest {
-            index_uid: index.clone(),
-            q: text.clone(),
-            ..SearchRequest::default()
+        let request = |text: &String| {
+            let choices = ShopperChoices { text: text.clone(), limit: Some(0), ..ShopperChoices::default() };
+            SearchRequest::from(&profile.search_for(index.clone(), choices))
         };
         verdicts.extend(
             shop.search(&batch.iter().map(request).collect::<Vec<_>>())

@@ -1,107 +1,19 @@
-//! The open index and its products.
+//! Finding the open index's products.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
 
-use endcap_api::{
-    Card, Catalogue, Embedder, Error, FacetCounts, Locale, Look, PastedProducts, Products, Result, Workspace,
-};
+use endcap_api::{Card, Catalogue, Error, FacetCounts, PastedProducts, Products, Result, Visit};
 use endcap_meili::{Document, SearchRequest};
-use endcap_rules::model::{IndexName, ProductId};
+use endcap_rules::model::{CategoryPages, IndexName, ProductId, Storefront};
 
-use super::{Preferences, RECENT, Session};
-use crate::cards::{self, SPECIMENS, Specimens};
+use super::{RECENT, Session};
+use crate::cards;
 use crate::shop::in_plain_words;
 
 const MOST_PASTED: usize = 1000;
 const MOST_SIMILAR: usize = 24;
 
 impl Session {
-    pub async fn workspace(&self) -> Workspace {
-        let state = self.state.lock().await;
-        let snapshot = &state.stage.snapshot;
-        Workspace {
-            connection: self.connection.clone(),
-            server: snapshot.about.name.clone(),
-            abilities: snapshot.about.abilities,
-            indexes: snapshot.product_indexes().cloned().collect(),
-            catalogue: state.catalogue.clone(),
-            locale: state.preferences.locale,
-        }
-    }
-
-    pub async fn choose_index(&self, index: IndexName) -> Result<Workspace> {
-        let (documents, settings) =
-            tokio::try_join!(self.shop.first_documents(&index, SPECIMENS), self.shop.settings(&index))?;
-        self.prefer(|preferences| preferences.index = Some(index.clone())).await?;
-        let stage = self.stage(std::time::Duration::ZERO).await?;
-        let look = self.context(&stage, false).await?.look(&index);
-        let key = stage.snapshot.index(&index).and_then(|index| index.primary_key.as_ref());
-
-        let specimens = Specimens::new(&documents);
-        let fields: Vec<_> = specimens.fields().cloned().collect();
-        let is_facet = |field: &&String| {
-            settings.can_filter(field)
-                && Some(*field) != key
-                && **field != look.price
-                && !field.starts_with('_')
-        };
-        let is_own = |field: &&String| !field.starts_with('_');
-        let has_range = |field: &&String| {
-            is_own(field)
-                && Some(*field) != key
-                && settings.can_compare(field)
-                && specimens.holds_numbers(field)
-        };
-        let embedder = |(name, embedder): (&String, &endcap_meili::Embedder)| Embedder {
-            name: name.clone(),
-            takes_text: embedder.takes_text(),
-            takes_pictures: embedder.media_for("", "").is_some(),
-        };
-        self.state.lock().await.catalogue = Some(Catalogue {
-            facets: fields.iter().filter(is_facet).cloned().collect(),
-            numbers: fields.iter().filter(has_range).cloned().collect(),
-            sortable: settings.sortable_attributes.iter().filter(is_own).cloned().collect(),
-            filters_by_place: settings.can_filter("_geo"),
-            sorts_by_place: settings.can_sort("_geo"),
-            embedders: settings.embedders().map(embedder).collect(),
-            forgives_typos: settings.forgives_typos(),
-            index,
-            fields,
-            look,
-        });
-        self.recall_known().await?;
-        Ok(self.workspace().await)
-    }
-
-    pub async fn set_look(&self, look: Look) -> Result<Workspace> {
-        if !Look::PAGE_SIZES.contains(&look.page_size) {
-            let (least, most) = Look::PAGE_SIZES.into_inner();
-            return Err(
-                Error::bad_input(format!("A page holds from {least} to {most} products.")).at("page_size")
-            );
-        }
-        let index = self.catalogue().await?.index;
-        self.prefer(|preferences| drop(preferences.looks.insert(index, look.clone()))).await?;
-        self.state.lock().await.catalogue.iter_mut().for_each(|catalogue| catalogue.look = look.clone());
-        Ok(self.workspace().await)
-    }
-
-    pub async fn set_locale(&self, locale: Locale) -> Result<Workspace> {
-        self.prefer(|preferences| preferences.locale = locale).await?;
-        Ok(self.workspace().await)
-    }
-
-    pub(super) async fn prefer(&self, change: impl FnOnce(&mut Preferences)) -> Result<()> {
-        let mut state = self.state.lock().await;
-        let mut preferences = state.preferences.clone();
-        change(&mut preferences);
-        self.store.save(self.connection.id, &preferences)?;
-        state.context = Arc::new(preferences.context());
-        state.preferences = preferences;
-        Ok(())
-    }
-
     pub async fn find_products(&self, query: String, limit: usize) -> Result<Products> {
         let index = self.catalogue().await?.index;
         // Merchandisers know some products by their number, which an index may not search.
@@ -157,17 +69,53 @@ impl Session {
     }
 
     pub async fn facets(&self) -> Result<FacetCounts> {
-        let Catalogue { index, facets, .. } = self.catalogue().await?;
-        let request = SearchRequest { index_uid: index, facets, ..SearchRequest::default() };
+        let question = self.question(&Visit::default()).await?;
+        let request =
+            SearchRequest { facets: question.facets, limit: 0, ..SearchRequest::from(&question.search) };
         Ok(self.shop.search(&[request]).await?.pop().unwrap_or_default().facet_distribution)
     }
 
+    /// Cards for the product picker, with those marked that the storefront never shows.
     async fn cards(&self, documents: impl IntoIterator<Item = Document>) -> Result<Vec<Card>> {
         let (catalogue, stage) = (self.catalogue().await?, self.stage(RECENT).await?);
         let (key, _) = stage.snapshot.searchable(&catalogue.index)?;
-        Ok(documents
-            .into_iter()
-            .filter_map(|document| Some(cards::card(document.id(key)?, &document, &catalogue.look)))
+        let card = |document: Document| Some(cards::card(document.id(key)?, &document, &catalogue.cards));
+        let mut cards: Vec<_> = documents.into_iter().filter_map(card).collect();
+
+        let is_refused = self.context(&stage, false).await?.storefronts.refusal(&catalogue.index).is_some();
+        if let Some(filter) =
+            shown_anywhere(&stage.draft.set.storefront_or_plain(&catalogue.index)).filter(|_| !is_refused)
+        {
+            let shown = self.passing(&catalogue.index, key, &cards, &filter).await?;
+            cards.iter_mut().for_each(|card| card.hidden_by_storefront = !shown.contains(&card.id));
+        }
+        Ok(cards)
+    }
+
+    async fn passing(
+        &self,
+        index: &IndexName,
+        key: &str,
+        cards: &[Card],
+        filter: &str,
+    ) -> Result<HashSet<ProductId>> {
+        let ids: Vec<_> = cards.iter().map(|card| card.id.clone()).collect();
+        Ok(self
+            .shop
+            .fetch(index, &ids, Some(filter))
+            .await?
+            .iter()
+            .filter_map(|document| document.id(key))
             .collect())
     }
+}
+
+/// The filter that a product passes if a search or a category page can show it. `None` if all can be shown.
+fn shown_anywhere(profile: &Storefront) -> Option<String> {
+    let in_search = profile.body(None).filter()?;
+    let overlay = profile.category.as_ref().filter(|pages| pages.search.parameters().contains_key("filter"));
+    let Some(pages) = overlay else { return Some(in_search) };
+    // A filter that differs from one category to the next cannot be tested for all of them.
+    let on_pages = pages.search.filter().filter(|filter| !filter.contains(CategoryPages::PLACEHOLDER))?;
+    Some(format!("({in_search}) OR ({on_pages})"))
 }

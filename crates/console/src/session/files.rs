@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use endcap_api::{self as api, Error, ExportFormat, Exported, ImportMode, ImportReport, Result};
-use endcap_rules::model::{RuleId, RuleSet};
+use endcap_rules::model::{IndexName, RuleId, RuleSet};
 
 use super::Session;
 use crate::desktop::blocking;
@@ -90,6 +90,12 @@ impl Session {
             .map(|ad| &mut ad.index)
             .chain(imported.rest.words.iter_mut().map(|word| &mut word.index));
         others.filter(|own| stage.snapshot.index(own).is_none()).for_each(|own| *own = index.clone());
+        // A profile describes one site, and this shop has its own.
+        imported.rest.storefronts.retain(|profile| {
+            let covers_new_index =
+                |own: &IndexName| profile.index.covers(own) && stage.draft.set.storefront(own).is_none();
+            stage.snapshot.product_indexes().any(covers_new_index)
+        });
         self.offer(format!("from {name}"), imported).await
     }
 
@@ -100,9 +106,11 @@ impl Session {
             (state.stage.clone(), state.preferences.index.clone())
         };
         imported.adapt(&stage.target.abilities);
-        let trial =
-            Stage::load(&*self.shop, Draft::of(RuleSet { via: stage.draft.set.via, ..imported.set() }), None)
-                .await?;
+        let mut set = RuleSet { via: stage.draft.set.via, ..imported.set() };
+        if !imported.lists_storefronts {
+            set.storefronts.clone_from(&stage.draft.set.storefronts);
+        }
+        let trial = Stage::load(&*self.shop, Draft::of(set), None).await?;
         // A context keeps the products that it has met, so the second knows those of both sets.
         self.context(&stage, false).await?;
         let context = self.context(&trial, false).await?;
@@ -114,13 +122,15 @@ impl Session {
 
     pub async fn apply_import(&self, mode: ImportMode) -> Result<api::Draft> {
         self.change(None, |draft, state| {
-            let incoming = state.pending_import.as_ref().ok_or_else(no_file)?.set();
+            let imported = state.pending_import.as_ref().ok_or_else(no_file)?;
+            let incoming = imported.set();
             match mode {
                 ImportMode::Replace => {
                     // A file with no ads, or no words, says nothing about them.
                     draft.set.rules.clear();
                     draft.set.ads.retain(|_| incoming.ads.is_empty());
                     draft.set.words.retain(|_| incoming.words.is_empty());
+                    draft.set.storefronts.retain(|_| !imported.lists_storefronts);
                     draft.set.merge(incoming);
                 }
                 ImportMode::Merge => draft.set.merge(incoming),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use endcap_analytics::{SearchFile, is_masked};
-use endcap_api::{Error, Impact, Job, Result};
+use endcap_api::{Error, Impact, Job, Result, Visit};
 use endcap_files::Input;
 use endcap_rules::model::IndexName;
 use serde::{Deserialize, Serialize};
@@ -35,10 +35,9 @@ impl Session {
     }
 
     pub async fn impact(&self) -> Result<Impact> {
-        let (progress, catalogue) = (self.begin(Job::Impact), self.catalogue().await?);
-        let question =
-            Question { index: catalogue.index, limit: catalogue.look.page_size, ..Question::default() };
+        let progress = self.begin(Job::Impact);
         let (stage, ()) = tokio::try_join!(self.stage(Duration::ZERO), self.renew_known())?;
+        let question = Question { facets: Vec::new(), ..self.question(&Visit::default()).await? };
         let known = self.state.lock().await.known.clone();
         impact::impact(
             &*self.shop,

@@ -5,10 +5,13 @@ mod drafting;
 mod files;
 mod gateway;
 mod known;
+mod open_index;
 mod preferences;
+mod presets;
 mod reports;
 mod shoppers;
 mod sources;
+mod storefront;
 mod team;
 mod view;
 mod visits;
@@ -36,12 +39,11 @@ use crate::shop::Shop;
 use crate::snapshot::Snapshot;
 use crate::stage::Stage;
 use crate::store::Store;
+use crate::storefront::{IndexSurvey, Watch, likely_product_index};
 use crate::transfer::Imported;
 
 /// The keystrokes of one search share one reading of the server's rules.
 const RECENT: Duration = Duration::from_secs(2);
-/// Of a server's indexes, the first to be opened is the one whose name has the earliest of these.
-const LIKELY_NAMES: [&str; 4] = ["product", "catalog", "shop", "item"];
 
 pub(crate) struct Session {
     connection: Connection,
@@ -50,6 +52,8 @@ pub(crate) struct Session {
     /// Never held across a request to the server, except to publish, so that edits save while it is slow or away.
     state: Mutex<State>,
     jobs: std::sync::Mutex<HashMap<Job, Arc<Progress>>>,
+    /// Set while she watches her storefront. The log's listener feeds it.
+    watch: Arc<std::sync::Mutex<Option<Arc<Watch>>>>,
 }
 
 struct State {
@@ -64,6 +68,8 @@ struct State {
     context: Arc<Context>,
     history: History,
     preferences: Preferences,
+    /// The open index as it was read, and as the draft's profile shows it.
+    survey: Option<Arc<IndexSurvey>>,
     catalogue: Option<Catalogue>,
     import_path: Option<PathBuf>,
     pending_import: Option<Imported>,
@@ -79,12 +85,13 @@ impl Session {
         let state = State {
             read_at: Instant::now(),
             stage: Arc::new(Stage::load(&*shop, draft, None).await?),
-            context: Arc::new(preferences.context()),
+            context: Arc::new(Context::new(preferences.locale.zone)),
             beside: BTreeSet::new(),
             answers: Arc::default(),
             has_only_moved: false,
             history: History::default(),
             preferences,
+            survey: None,
             catalogue: None,
             import_path: None,
             pending_import: None,
@@ -93,12 +100,17 @@ impl Session {
             listener: None,
         };
         let (snapshot, last_index) = (state.stage.snapshot.clone(), state.preferences.index.clone());
-        let session = Self { connection, shop, store, state: Mutex::new(state), jobs: Default::default() };
-        session.prepare_searches().await?;
-        let likeness = |index: &&IndexName| {
-            LIKELY_NAMES.iter().position(|name| index.as_str().contains(name)).unwrap_or(usize::MAX)
+        let session = Self {
+            connection,
+            shop,
+            store,
+            state: Mutex::new(state),
+            jobs: Default::default(),
+            watch: Arc::default(),
         };
-        let first = || snapshot.product_indexes().min_by_key(likeness).cloned();
+        session.move_local_setup_into_draft().await?;
+        session.prepare_searches().await?;
+        let first = || likely_product_index(&snapshot.indexes);
         if let Some(index) = last_index.filter(|index| snapshot.index(index).is_some()).or_else(first) {
             session.choose_index(index).await?;
         }
@@ -145,7 +157,11 @@ impl Session {
             self.store.save(self.connection.id, &*draft)?;
         }
         if draft_changed || !Arc::ptr_eq(&snapshot, &state.stage.snapshot) {
+            let profiles_changed = draft.set.storefronts != state.stage.draft.set.storefronts;
             state.stage = Arc::new(state.stage.with(snapshot, draft));
+            if profiles_changed {
+                self.describe_open_index(state);
+            }
         }
         Ok(())
     }
@@ -156,8 +172,7 @@ impl Session {
         if !afresh && known.stage == stage.serial {
             return Ok(known);
         }
-        let mut context =
-            if afresh { Context::new(known.zone, known.looks.clone()) } else { Context::clone(&known) };
+        let mut context = if afresh { known.afresh() } else { Context::clone(&known) };
         context.complete(&*self.shop, stage).await?;
         let context = Arc::new(context);
         let mut state = self.state.lock().await;
@@ -184,8 +199,12 @@ impl Session {
 
     async fn catalogue(&self) -> Result<Catalogue> {
         let catalogue = self.state.lock().await.catalogue.clone();
-        catalogue.ok_or_else(|| Error::bad_input("This server has no index of products yet."))
+        catalogue.ok_or_else(no_index)
     }
+}
+
+fn no_index() -> Error {
+    Error::bad_input("This server has no index of products yet.")
 }
 
 impl State {

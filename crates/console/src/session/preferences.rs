@@ -1,11 +1,10 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use chrono_tz::Tz;
 use endcap_api::{DateOrder, Locale, Look};
 use endcap_rules::model::IndexName;
 use serde::{Deserialize, Serialize};
 
-use crate::review::Context;
 use crate::store::Shelved;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -13,8 +12,10 @@ use crate::store::Shelved;
 pub(super) struct Preferences {
     pub locale: Locale,
     pub index: Option<IndexName>,
-    /// Only those that the user has corrected. The others are guessed each time.
+    /// Card corrections from before they were part of the rule set. Opening the shop moves them into the draft.
     pub looks: BTreeMap<IndexName, Look>,
+    /// The indexes for which she has closed "Do these look right?" without an answer.
+    pub dismissed_first_looks: BTreeSet<IndexName>,
     pub listens: bool,
     pub retention_days: u32,
 }
@@ -29,15 +30,10 @@ impl Default for Preferences {
             locale: guess_locale(),
             index: None,
             looks: BTreeMap::new(),
+            dismissed_first_looks: BTreeSet::new(),
             listens: false,
             retention_days: crate::searches::RETENTION_DAYS,
         }
-    }
-}
-
-impl Preferences {
-    pub fn context(&self) -> Context {
-        Context::new(self.locale.zone, self.looks.clone())
     }
 }
 

@@ -15,16 +15,15 @@ const PUBLISHER: &str = "publisher";
 
 impl Session {
     pub async fn preview(&self, visit: Visit, focus: Option<RuleId>) -> Result<Comparison> {
-        let question = Question { depth: Depth::Reasons(focus), ..self.question(&visit).await? };
+        self.state.lock().await.beside.extend(visit.weights.keys().cloned());
         let attempt = async |age, answers: Arc<Answers>| -> Result<Outcome> {
             let stage = self.stage(age).await?;
+            // After the reading, which may have brought a colleague's storefront profile.
+            let question = Question { depth: Depth::Reasons(focus.clone()), ..self.question(&visit).await? };
             let context = self.context(&stage, false).await?;
             self.state.lock().await.answers = answers.clone();
-            let text = if visit.picture.is_some() { "" } else { &visit.query };
-            let mut outcome =
-                preview::compare(&Source::new(&*self.shop, answers), &stage, &context, &question, &[text])
-                    .await?
-                    .remove(0);
+            let source = Source::new(&*self.shop, answers);
+            let mut outcome = preview::compare_one(&source, &stage, &context, question).await?;
             outcome.comparison.query.clone_from(&visit.query);
             Ok(outcome)
         };

@@ -1,6 +1,7 @@
 //! Where this desktop's search totals come from.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use chrono::{Days, NaiveDate, Utc};
 use endcap_analytics::{Import, LARGEST_MEGABYTES, SearchFile};
@@ -12,7 +13,8 @@ use endcap_rules::model::instant_in;
 
 use super::{Preferences, Session};
 use crate::desktop::blocking;
-use crate::searches::{self, Listener};
+use crate::lock;
+use crate::searches::{self, Listener, LogTap};
 use crate::shop::{in_plain_words, sample_searches};
 
 const LONGEST_RETENTION: u32 = 3650;
@@ -56,12 +58,21 @@ impl Session {
         Ok(())
     }
 
-    async fn follow_listening(&self) {
+    /// Holds the server's log for as long as she counts searches or watches her storefront.
+    pub(super) async fn follow_listening(&self) {
         let mut state = self.state.lock().await;
-        let client = self.shop.server().filter(|_| state.preferences.listens);
-        if client.is_some() != state.listener.is_some() {
-            let (path, zone) = (self.store.searches_path(self.connection.id), state.preferences.locale.zone);
-            state.listener = client.map(|client| Listener::start(client.clone(), path, zone));
+        let keeps_totals = state.preferences.listens;
+        let is_needed = keeps_totals || lock(&self.watch).is_some();
+        let Some(client) = self.shop.server().filter(|_| is_needed) else {
+            state.listener = None;
+            return;
+        };
+        if state.listener.as_ref().is_none_or(|listener| listener.keeps_totals != keeps_totals) {
+            let warehouse = keeps_totals.then(|| self.store.searches_path(self.connection.id));
+            let watch = self.watch.clone();
+            let tap: LogTap = Arc::new(move |line| lock(&watch).iter().for_each(|watch| watch.hear(line)));
+            state.listener =
+                Some(Listener::start(client.clone(), warehouse, state.preferences.locale.zone, tap));
         }
     }
 
@@ -71,7 +82,11 @@ impl Session {
         let idle = if self.shop.server().is_some() { Listening::Off } else { Listening::Impossible };
         Ok(Sources {
             list,
-            listening: state.listener.as_ref().map_or(idle, |listener| listener.state.borrow().clone()),
+            listening: state
+                .listener
+                .as_ref()
+                .filter(|listener| listener.keeps_totals)
+                .map_or(idle, |listener| listener.state.borrow().clone()),
             blind_spot: searches::blind_spot(&state.stage.snapshot.about),
             retention_days: state.preferences.retention_days,
             set_aside: endcap_files::database::set_aside(&self.store.searches_path(self.connection.id))
@@ -134,6 +149,7 @@ impl Session {
     pub async fn import_search_file(&self, mapping: Mapping) -> Result<Source> {
         let (input, preferences, index) =
             (self.pending_input().await?, self.preferences().await, self.catalogue().await?.index);
+        let profile = self.state.lock().await.stage.draft.set.storefront_or_plain(&index).into_owned();
         let (shop, runtime) = (self.shop.clone(), tokio::runtime::Handle::current());
         let import = self.with_warehouse(move |warehouse| {
             let (progress, file) = (input.progress.clone(), SearchFile::open(input)?);
@@ -142,7 +158,7 @@ impl Session {
             let import =
                 Import { file: &file, mapping: &mapping, zone, index: index.as_str(), today, oldest };
             let id = warehouse.import(&import, |texts| {
-                runtime.block_on(searches::find_nothing(&*shop, &index, texts, &progress))
+                runtime.block_on(searches::find_nothing(&*shop, &index, &profile, texts, &progress))
             })?;
             warehouse
                 .sources()?

@@ -71,6 +71,13 @@ impl Session {
                         published.ad(&id).map_or(Edit::DeleteAd(id), |ad| Edit::SaveAd(ad.clone().into()));
                     edit.apply(&mut draft.set, &state.stage.target);
                 }
+                (Remedy::KeepMyStorefront(indexes), _) => {
+                    draft.storefront_clashes.remove(&indexes);
+                }
+                (Remedy::TakeTheirStorefront(indexes), _) => match published.storefront_of(&indexes) {
+                    Some(theirs) => draft.set.put_storefront(theirs.clone()),
+                    None => draft.set.storefronts.retain(|own| own.index != indexes),
+                },
                 (Remedy::AdoptWord { word, keeps }, _) => {
                     if keeps {
                         draft.set.add_word(word.clone());
@@ -132,8 +139,12 @@ pub(super) fn alerts(
         let text = "The server has lost publishes that this computer saw, as after restoring a backup. Your draft still has those rules.";
         alert(text.into(), &[Remedy::Review, Remedy::Discard]);
     }
-    if let n @ 1.. = draft.clashes.len() + draft.ad_clashes.len() {
-        let kind = if draft.clashes.is_empty() { "ad" } else { "rule" };
+    if let n @ 1.. = draft.open_clashes() {
+        let kind = match (draft.clashes.len(), draft.ad_clashes.len()) {
+            (1.., _) => "rule",
+            (_, 1..) => "ad",
+            _ => "storefront profile",
+        };
         alert(
             format!("A colleague has published changes to {} that you have also changed.", count(n, kind)),
             &[Remedy::Review],

@@ -73,6 +73,7 @@ pub(super) fn draft(state: &State, context: &Context, desktop: &str, touched: Op
         can_undo: !state.history.earlier.is_empty(),
         can_redo: !state.history.later.is_empty(),
         touched,
+        catalogue: state.catalogue.clone(),
     }
 }
 

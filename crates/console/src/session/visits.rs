@@ -1,88 +1,52 @@
-//! A shopper's context: turning it into a search, and keeping it as a preset.
+//! Turning what a shopper chooses into the search that her storefront sends.
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
 use base64::Engine;
 use endcap_api::{Catalogue, Error, Photo, Result, Visit};
-use endcap_meili::{Hybrid, SearchRequest};
+use endcap_meili::{SearchRequest, Settings};
+use endcap_pipeline::Object;
 use endcap_rules::engine::filter::{self, quote};
 use endcap_rules::engine::plain_form;
-use endcap_rules::model::IndexName;
-use serde::{Deserialize, Serialize};
+use endcap_rules::model::{IndexName, Storefront};
+use endcap_rules::search::ShopperChoices;
+use serde_json::json;
 
 use super::Session;
 use crate::preview::Question;
 use crate::shop::in_plain_words;
-use crate::store::Shelved;
 
 const LARGEST_PHOTO: u64 = 5 << 20;
-const LONGEST_NAME: usize = 60;
-
-#[derive(Default, Serialize, Deserialize)]
-struct Presets(BTreeMap<IndexName, BTreeMap<String, Visit>>);
-
-impl Shelved for Presets {
-    const SHELF: &'static str = "presets";
-}
 
 impl Session {
     pub(super) async fn question(&self, visit: &Visit) -> Result<Question> {
         visit.check()?;
-        let Catalogue { index, facets, look, embedders, .. } = self.catalogue().await?;
-        let mut federation: Vec<_> = visit
-            .weights
-            .iter()
-            .filter(|(other, _)| **other != index)
-            .map(|(other, weight)| (other.clone(), *weight))
-            .collect();
-        let mut state = self.state.lock().await;
-        state.beside.extend(federation.iter().map(|(other, _)| other.clone()));
-        if !federation.is_empty() {
-            federation.insert(0, (index.clone(), visit.weights.get(&index).copied().unwrap_or(1.0)));
-        }
-
-        let mut hybrid = visit
-            .meaning
-            .clone()
-            .filter(|meaning| meaning.ratio > 0.0)
-            .map(|meaning| Hybrid { embedder: meaning.embedder, semantic_ratio: meaning.ratio });
-        let mut media = None;
-        if let Some(Photo { mime, base64, .. }) = &visit.picture {
-            let seeing = embedders.iter().find(|embedder| embedder.takes_pictures);
-            let (_, settings) = state.stage.snapshot.searchable(&index)?;
-            let (name, embedder) = settings
-                .embedders()
-                .find(|(name, _)| seeing.is_some_and(|seeing| seeing.name == **name))
-                .ok_or_else(|| {
-                    Error::bad_input(
-                        "This index cannot search by picture. A developer can give it a multimodal embedder.",
-                    )
-                    .at("picture")
-                })?;
-            (hybrid, media) = (
-                Some(Hybrid { embedder: name.clone(), semantic_ratio: 1.0 }),
-                embedder.media_for(mime, base64),
-            );
-        }
-        let by_distance = visit
-            .near
-            .filter(|near| near.nearest_first)
-            .map(|near| format!("_geoPoint({}, {}):asc", near.latitude, near.longitude));
-        Ok(Question {
-            filter: filter_of(visit),
-            sort: by_distance.into_iter().chain(visit.sort.clone()).collect(),
-            offset: visit.page.saturating_mul(look.page_size),
-            limit: look.page_size,
-            at: visit.at,
+        let Catalogue { index, facets, storefront, .. } = self.catalogue().await?;
+        let profile = storefront.profile.unwrap_or_else(|| Storefront::new(index.clone()));
+        let mut question = Question {
+            is_plain_search: !storefront.knows_request,
             near: visit.near,
-            index,
+            federation: federation(visit, &index),
             facets,
-            hybrid,
-            media,
-            federation,
-            ..Question::default()
-        })
+            ..Question::through(&profile, index.clone(), choices(visit, &profile))
+        };
+        question.search.at = visit.at;
+
+        let parameters = &mut question.search.parameters;
+        if let Some(photo) = &visit.picture {
+            let snapshot = self.state.lock().await.stage.snapshot.clone();
+            parameters.extend(by_picture(photo, snapshot.searchable(&index)?.1)?);
+        } else if let Some(meaning) = &visit.meaning {
+            parameters.shift_remove("hybrid");
+            if meaning.ratio > 0.0 {
+                parameters.insert(
+                    "hybrid".into(),
+                    json!({"embedder": meaning.embedder, "semanticRatio": meaning.ratio}),
+                );
+            }
+        }
+        Ok(question)
     }
 
     pub async fn search_facet(
@@ -93,14 +57,8 @@ impl Session {
     ) -> Result<BTreeMap<String, u64>> {
         // Its own ticks would hide the other values.
         visit.ticked.remove(&field);
-        let index_uid = self.catalogue().await?.index;
-        let request = SearchRequest {
-            index_uid,
-            filter: filter_of(&visit),
-            q: visit.query,
-            facets: vec![field.clone()],
-            ..SearchRequest::default()
-        };
+        let search = self.question(&Visit { picture: None, ..visit }).await?.search;
+        let request = SearchRequest { facets: vec![field.clone()], limit: 0, ..SearchRequest::from(&search) };
         if let Some(client) = self.shop.server() {
             return client.facet_values(&request, &field, &text).await.map_err(|error| match error.code() {
                 Some("facet_search_disabled" | "invalid_facet_search_facet_name") => {
@@ -121,25 +79,52 @@ impl Session {
         counts.retain(|value, _| plain_form(value).starts_with(&plain_form(&text)));
         Ok(counts)
     }
+}
 
-    pub async fn presets(&self) -> Result<BTreeMap<String, Visit>> {
-        let mut all = self.store.load::<Presets>(self.connection.id)?.unwrap_or_default();
-        Ok(all.0.remove(&self.catalogue().await?.index).unwrap_or_default())
+fn choices(visit: &Visit, profile: &Storefront) -> ShopperChoices {
+    let mut visit = visit.clone();
+    let category = visit.category_page(profile);
+    if let Some((field, _)) = &category {
+        visit.ticked.remove(field);
     }
+    let category = category.map(|(_, value)| value);
+    let nearest_first = visit.near.filter(|near| near.nearest_first);
+    let by_distance =
+        nearest_first.map(|near| format!("_geoPoint({}, {}):asc", near.latitude, near.longitude));
+    let page_size = profile.products_per_page(category.as_deref());
+    ShopperChoices {
+        filter: filter_of(&visit),
+        // A picture takes the place of the text.
+        text: if visit.picture.is_some() { String::new() } else { visit.query },
+        sort: by_distance.into_iter().chain(visit.sort).collect(),
+        offset: visit.page.saturating_mul(page_size),
+        limit: Some(page_size),
+        category,
+    }
+}
 
-    pub async fn set_preset(&self, name: &str, visit: Option<Visit>) -> Result<()> {
-        let (name, index) = (name.trim(), self.catalogue().await?.index);
-        if !(1..=LONGEST_NAME).contains(&name.chars().count()) {
-            return Err(
-                Error::bad_input(format!("Give it a name of up to {LONGEST_NAME} letters.")).at("name")
-            );
-        }
-        let mut all = self.store.load::<Presets>(self.connection.id)?.unwrap_or_default();
-        let own = all.0.entry(index).or_default();
-        own.remove(name);
-        own.extend(visit.map(|visit| visit.check().map(|()| (name.into(), visit.context()))).transpose()?);
-        self.store.save(self.connection.id, &all)
+/// Every index of the search with its weight, the open one first. Empty for a search of that alone.
+fn federation(visit: &Visit, open: &IndexName) -> Vec<(IndexName, f64)> {
+    let mut weights: Vec<_> = visit.weights.clone().into_iter().filter(|(index, _)| index != open).collect();
+    if !weights.is_empty() {
+        weights.insert(0, (open.clone(), visit.weights.get(open).copied().unwrap_or(1.0)));
     }
+    weights
+}
+
+/// The parameters of a search by picture.
+fn by_picture(photo: &Photo, settings: &Settings) -> Result<Object> {
+    let mut embedders = settings.embedders();
+    let seeing =
+        embedders.find_map(|(name, embedder)| Some((name, embedder.media_for(&photo.mime, &photo.base64)?)));
+    let (name, media) = seeing.ok_or_else(|| {
+        Error::bad_input(
+            "This index cannot search by picture. A developer can give it a multimodal embedder.",
+        )
+        .at("picture")
+    })?;
+    let hybrid = json!({"embedder": name, "semanticRatio": 1.0});
+    Ok(Object::from_iter([("hybrid".into(), hybrid), ("media".into(), media)]))
 }
 
 fn filter_of(visit: &Visit) -> Option<String> {

@@ -56,8 +56,11 @@ fn lost_in_a_sheet(set: &RuleSet) -> Vec<String> {
     losses.chain(beyond_rules(set)).collect()
 }
 
-fn beyond_rules(set: &RuleSet) -> Option<String> {
-    (!set.ads.is_empty() || !set.words.is_empty()).then(|| "Ads and words are left out.".into())
+fn beyond_rules(set: &RuleSet) -> Vec<String> {
+    let ads_and_words =
+        (!set.ads.is_empty() || !set.words.is_empty()).then_some("Ads and words are left out.");
+    let storefronts = (!set.storefronts.is_empty()).then_some("Storefront profiles are left out.");
+    ads_and_words.into_iter().chain(storefronts).map(Into::into).collect()
 }
 
 fn in_dialect(set: &RuleSet, server: &Snapshot) -> (Value, Vec<String>) {

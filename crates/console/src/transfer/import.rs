@@ -29,8 +29,10 @@ pub(crate) struct Options<'a> {
 pub(crate) struct Imported {
     pub format: &'static str,
     pub entries: Vec<Entry>,
-    /// Its ads and words, which only Endcap's format has.
+    /// Its ads, words and storefront profiles, which only Endcap's format has.
     pub rest: RuleSet,
+    /// Whether it has a list of storefront profiles, even an empty one. If not, it says nothing about them.
+    pub lists_storefronts: bool,
     /// About the file as a whole.
     pub remarks: Vec<String>,
     /// While it has no answer, there are no entries.
@@ -88,7 +90,9 @@ fn from_json(values: Vec<Value>, options: &Options) -> Result<Imported> {
     };
     match <[Value; 1]>::try_from(values) {
         Ok([json]) if is_own(&json) => {
-            RuleSet::from_json(json, options.index).map(Imported::of).map_err(|error| {
+            let lists_storefronts = json.get("storefronts").is_some();
+            let imported = |set| Imported { lists_storefronts, ..Imported::of(set) };
+            RuleSet::from_json(json, options.index).map(imported).map_err(|error| {
                 Error::new(
                     if matches!(error, FileError::Newer(_)) {
                         ErrorCode::TooNew
@@ -106,7 +110,14 @@ fn from_json(values: Vec<Value>, options: &Options) -> Result<Imported> {
 
 impl Imported {
     pub fn new(format: &'static str) -> Self {
-        Self { format, entries: Vec::new(), rest: RuleSet::default(), remarks: Vec::new(), question: None }
+        Self {
+            format,
+            entries: Vec::new(),
+            rest: RuleSet::default(),
+            lists_storefronts: false,
+            remarks: Vec::new(),
+            question: None,
+        }
     }
 
     pub fn of(mut set: RuleSet) -> Self {

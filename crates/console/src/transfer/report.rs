@@ -9,6 +9,7 @@ use endcap_rules::wording::word_sentence;
 
 use super::{Entry, Imported};
 use crate::draft::by_id;
+use crate::publish::storefront_differences;
 use crate::review::Context;
 
 impl Imported {
@@ -62,11 +63,16 @@ impl Imported {
             let effect = if known_words.contains(word) { ImportEffect::Same } else { ImportEffect::New };
             exact(format!("Words in {}", word.index), word_sentence(&word.entry), effect)
         });
+        let storefronts = self.rest.storefronts.iter().map(|profile| {
+            let in_words = |profile: &_| storefront_differences(None, profile).join(" ");
+            let effect = effect(profile, draft.storefront_of(&profile.index), in_words);
+            exact(format!("The storefront of {}", profile.index), in_words(profile), effect)
+        });
         let incoming = self.entries.iter().filter_map(|entry| entry.rule.as_ref());
         ImportReport {
             file,
             format: self.format.into(),
-            entries: self.entries.iter().map(describe).chain(ads).chain(words).collect(),
+            entries: self.entries.iter().map(describe).chain(ads).chain(words).chain(storefronts).collect(),
             remarks: self.remarks.clone(),
             question: self.question.clone(),
             absent: known.len().saturating_sub(incoming.filter(|rule| known.contains_key(&rule.id)).count()),

@@ -5,7 +5,6 @@ mod auction;
 mod events;
 mod keys;
 mod marks;
-mod query_string;
 mod search;
 mod searches;
 mod side_doors;
@@ -17,6 +16,7 @@ use bytes::Bytes;
 use chrono::{DateTime, Utc};
 use endcap_pipeline::{Object, Pipeline};
 use endcap_rules::model::{Ad, IndexName};
+use endcap_rules::search::body_of_query_string;
 use http_body_util::{BodyExt, Full};
 use hyper::body::{Body, Incoming};
 use hyper::header::{self, HeaderValue};
@@ -229,7 +229,7 @@ impl<'a> Exchange<'a> {
     /// A search's parameters as a POST would have them. `None` for what Meilisearch will refuse.
     fn parameters(&self) -> Option<Object> {
         if self.method == Method::GET {
-            return Some(query_string::parameters(self.uri.query().unwrap_or_default()));
+            return Some(body_of_query_string(self.uri.query().unwrap_or_default()));
         }
         let is_json =
             self.caller.header(header::CONTENT_TYPE).to_ascii_lowercase().starts_with(b"application/json");

@@ -38,6 +38,9 @@ impl Exchange<'_> {
             Some(cache) => Box::pin(self.cached(cache, &searches)).await?,
             None => self.fresh(&searches).await?,
         };
+        if answer.reply.status().is_success() && searches.form != Form::Federated {
+            self.gateway.watching.note(searches.queries());
+        }
         self.record(answer.seen);
         Ok(answer.reply)
     }

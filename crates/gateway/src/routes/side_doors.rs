@@ -1,12 +1,13 @@
 //! Facet search, similar documents and suggestions.
 
 use endcap_rules::model::IndexName;
+use endcap_rules::search::body_of_query_string;
 use futures_util::future::try_join_all;
 use hyper::StatusCode;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{Exchange, query_string, typed};
+use super::{Exchange, typed};
 use crate::reply::{self, Refusal, Reply};
 
 const MOST_SUGGESTIONS: usize = 50;
@@ -49,7 +50,7 @@ impl Exchange<'_> {
             q: String,
             limit: Option<usize>,
         }
-        let parameters = query_string::parameters(self.uri.query().unwrap_or_default());
+        let parameters = body_of_query_string(self.uri.query().unwrap_or_default());
         self.check_text(&parameters)?;
         let Wanted { q, limit } = typed(parameters.into())?;
         if self.caller.has_tenant_token() {

@@ -2,9 +2,11 @@
 
 mod gesture;
 mod rule;
+mod storefront;
 
 pub use gesture::{Gesture, Scene};
 use serde::{Deserialize, Serialize};
+pub use storefront::StorefrontEdit;
 
 use crate::deliver::Target;
 use crate::model::{Ad, IndexName, ProductId, QueryCondition, Rule, RuleId, RuleSet, Via, WordRule};
@@ -57,6 +59,11 @@ pub enum Edit {
     Words {
         remove: Vec<WordRule>,
         add: Vec<WordRule>,
+    },
+    /// Changes the profile that covers the index, or begins one for it.
+    Storefront {
+        index: IndexName,
+        edit: StorefrontEdit,
     },
 }
 
@@ -149,6 +156,10 @@ impl Edit {
                 add.into_iter().for_each(|word| set.add_word(word));
                 return None;
             }
+            Self::Storefront { index, edit } => {
+                edit.apply(set, index);
+                return None;
+            }
         };
         Some(set.rules[touched].id.clone())
     }
@@ -168,6 +179,9 @@ fn create(set: &mut RuleSet, index: IndexName, scene: Option<&Scene>, target: &T
             rule.when.query = Some(QueryCondition { kind: target.abilities.containment, any: Vec::new() })
         }
     }
+    if rule.name.is_empty() && rule.phrases().is_empty() {
+        rule.name = category_name(set, &rule).unwrap_or_default();
+    }
     let is_taken =
         |label: &str| set.rules.iter().any(|other| other.index == rule.index && other.label() == label);
     if scene.is_some() && is_taken(rule.label()) {
@@ -177,4 +191,12 @@ fn create(set: &mut RuleSet, index: IndexName, scene: Option<&Scene>, target: &T
     rule.id = set.free_id(rule.label());
     set.rules.insert(0, rule);
     0
+}
+
+/// What to call the rule for a category page, where the category's own value would mean nothing to her.
+fn category_name(set: &RuleSet, rule: &Rule) -> Option<String> {
+    let pages = set.storefront(&rule.index)?.category.as_ref()?;
+    let value = rule.when.facets.get(&pages.field)?;
+    let numbered = || value.parse::<u64>().is_ok().then(|| format!("Category {value}"));
+    pages.names.get(value).cloned().or_else(numbered)
 }

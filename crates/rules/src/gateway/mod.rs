@@ -13,8 +13,9 @@ pub use plan::{Plan, Sought};
 use crate::deliver::Delivery;
 use crate::engine::filter::Filter;
 use crate::engine::{Abilities, Matcher, Query, Search};
-use crate::model::{Ad, IndexName, ProductId, Rule, RuleId, RuleSet};
+use crate::model::{Ad, IndexName, ProductId, Rule, RuleId, RuleSet, Storefront};
 use crate::review::ad_flaw;
+use crate::search::SearchContext;
 
 /// A set of rules made ready once, for many searches.
 pub struct Book {
@@ -24,6 +25,7 @@ pub struct Book {
     pub ad_slots: usize,
     rules: Vec<Rule>,
     by_id: HashMap<RuleId, usize>,
+    storefronts: Vec<Storefront>,
     ads: Vec<Ad>,
     ads_by_product: HashMap<IndexName, HashMap<ProductId, Vec<usize>>>,
     /// Every moment at which a rule or an ad starts or ends.
@@ -55,6 +57,7 @@ impl Book {
                 .collect(),
             by_id: rules.iter().enumerate().map(|(n, rule)| (rule.id.clone(), n)).collect(),
             ad_slots: set.ads_per_search().min(RuleSet::MOST_AD_SLOTS).into(),
+            storefronts: set.storefronts.clone(),
             delivery,
             rules,
             ads,
@@ -79,6 +82,24 @@ impl Book {
         rules
     }
 
+    /// What the rules ask of a search. The storefront's standing sort counts as the default order.
+    pub fn plan_search(&self, search: &SearchContext, now: DateTime<Utc>) -> Plan<'_> {
+        let SearchContext { index, text, .. } = search;
+        let rules = self.firing(index, text, search.filter_text(), Some(now));
+        if rules.is_empty() {
+            return Plan::default();
+        }
+        let profile = Storefront::for_index(&self.storefronts, index);
+        let is_sorted =
+            !search.sort.is_empty() && !profile.is_some_and(|profile| profile.has_standing_sort(search));
+        let mut plan = Plan::new(rules, &Sought { index, text, filter: search.filter_text(), is_sorted });
+        if plan.replaces_filter && search.filter.is_some() {
+            plan.standing_filter = profile.and_then(|profile| profile.standing_filter(search));
+        }
+        plan
+    }
+
+    /// As [`Self::plan_search`], for a caller that decides by itself whether the shopper has sorted.
     pub fn plan(&self, sought: &Sought, now: DateTime<Utc>) -> Plan<'_> {
         Plan::new(self.firing(sought.index, sought.text, sought.filter, Some(now)), sought)
     }

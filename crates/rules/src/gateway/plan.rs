@@ -19,7 +19,12 @@ pub struct Plan<'a> {
     pub query: Option<String>,
     pub filters: Vec<FieldTest>,
     pub replaces_filter: bool,
+    /// The storefront's own filter, which stays when a rule replaces the shopper's.
+    pub standing_filter: Option<String>,
+    /// The sort that takes the place of the request's. `None` where the shopper has chosen one.
     pub sort: Option<&'a str>,
+    /// Whether the shopper has chosen a sort, other than the storefront's standing one.
+    pub is_sorted_by_shopper: bool,
     pub hides: Vec<&'a Selection>,
     /// Boosts and buries, each with its weight.
     pub scales: Vec<(&'a Selection, f64)>,
@@ -31,7 +36,7 @@ pub struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub(super) fn new(rules: Vec<&'a Rule>, sought: &Sought) -> Self {
-        let mut plan = Self::default();
+        let mut plan = Self { is_sorted_by_shopper: sought.is_sorted, ..Self::default() };
         for rule in rules {
             let applied = rule.actions.iter().filter(|action| plan.take(rule, action, sought)).count();
             plan.rules.extend((applied > 0).then_some(rule));
@@ -89,7 +94,7 @@ impl<'a> Plan<'a> {
             Fallback::Popular { field, value, sort } => {
                 next.query = Some(String::new());
                 next.filters.push(FieldTest::equals(field, value));
-                next.sort = Some(&**sort).filter(|sort| !sort.is_empty());
+                next.sort = Some(&**sort).filter(|sort| !sort.is_empty() && !self.is_sorted_by_shopper);
             }
         }
         next.rules.extend((!next.rules.contains(&rule)).then_some(rule));

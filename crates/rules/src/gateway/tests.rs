@@ -99,3 +99,28 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_standing_sort_is_the_default_order_and_not_the_shoppers_choice() {
+    let actions = json!([{"type": "pin", "id": "a", "position": 1, "yieldsToSort": true},
+                         {"type": "rewrite", "sort": "sales:desc", "replaceFilters": true}]);
+    let profile =
+        crate::testing::storefront(json!({"search": {"filter": "visible = true", "sort": ["rank:asc"]}}));
+    let book = Book::new(&RuleSet {
+        storefronts: vec![profile],
+        ..RuleSet::of(vec![rule("r", json!({}), actions)])
+    });
+    let plan_under = |sort: &str| {
+        let search = SearchContext {
+            filter: Some("visible = true AND size = 9".into()),
+            sort: vec![sort.into()],
+            ..SearchContext::new("shop".into(), "boots")
+        };
+        book.plan_search(&search, at("2027-01-01T00:00:00Z"))
+    };
+    let standing = plan_under("rank:asc");
+    assert_eq!((standing.pins.len(), standing.sort), (1, Some("sales:desc")));
+    assert_eq!(standing.standing_filter.as_deref(), Some("visible = true"));
+    let chosen = plan_under("price:asc");
+    assert_eq!((chosen.pins.len(), chosen.sort), (0, None));
+}

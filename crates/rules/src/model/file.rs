@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Ad, IndexName, Rule, RuleId, WordRule, is_default};
+use super::{Ad, IndexName, IndexSelection, Rule, RuleId, Storefront, WordRule, is_default};
 
 const FORMAT: &str = "endcap-rules";
 const VERSION: u64 = 1;
@@ -19,6 +19,8 @@ pub struct RuleSet {
     /// How many ads a search shows, if not the usual number.
     pub ad_slots: Option<u8>,
     pub words: Vec<WordRule>,
+    /// What each index's storefront adds to a search, and how it shows products.
+    pub storefronts: Vec<Storefront>,
     /// It belongs to the connection, so drafts and versions hold it and rule files do not.
     pub via: Via,
 }
@@ -44,6 +46,8 @@ pub enum FileError {
     Field { path: String, cause: String },
     #[error("Two {0} have the id “{1}”. Give each its own.")]
     RepeatedId(&'static str, RuleId),
+    #[error("Two storefronts are for the index “{0}”. Keep one.")]
+    RepeatedStorefront(IndexSelection),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -61,6 +65,8 @@ struct File<'a> {
     #[serde(default, skip_serializing_if = "is_default")]
     words: Cow<'a, [WordRule]>,
     #[serde(default, skip_serializing_if = "is_default")]
+    storefronts: Cow<'a, [Storefront]>,
+    #[serde(default, skip_serializing_if = "is_default")]
     delivery: Via,
 }
 
@@ -74,14 +80,25 @@ impl TryFrom<File<'_>> for RuleSet {
     type Error = FileError;
 
     fn try_from(
-        File { version, rules, ads, ad_slots, words, delivery, .. }: File,
+        File { version, rules, ads, ad_slots, words, storefronts, delivery, .. }: File,
     ) -> Result<Self, FileError> {
         if version > VERSION {
             return Err(FileError::Newer(version));
         }
         all_different("rules", rules.iter().map(|rule| &rule.id))?;
         all_different("ads", ads.iter().map(|ad| &ad.id))?;
-        Ok(Self { rules: rules.into(), ads: ads.into(), ad_slots, words: words.into(), via: delivery })
+        let mut seen = HashSet::new();
+        if let Some(again) = storefronts.iter().find(|profile| !seen.insert(&profile.index)) {
+            return Err(FileError::RepeatedStorefront(again.index.clone()));
+        }
+        Ok(Self {
+            rules: rules.into(),
+            ads: ads.into(),
+            ad_slots,
+            words: words.into(),
+            storefronts: storefronts.into(),
+            via: delivery,
+        })
     }
 }
 
@@ -117,6 +134,7 @@ impl RuleSet {
             ads: Cow::Borrowed(&self.ads),
             ad_slots: self.ad_slots,
             words: Cow::Borrowed(&self.words),
+            storefronts: Cow::Borrowed(&self.storefronts),
             delivery: self.via,
         }
     }
@@ -136,7 +154,7 @@ impl RuleSet {
             let cause = "it is chosen for the connection, not in the file".into();
             return Err(FileError::Field { path: "delivery".into(), cause });
         }
-        for list in ["rules", "ads", "words"] {
+        for list in ["rules", "ads", "words", "storefronts"] {
             if let (Some(index), Some(Value::Array(items))) = (index, json.get_mut(list)) {
                 for item in items.iter_mut().filter_map(Value::as_object_mut) {
                     item.entry("index").or_insert_with(|| index.as_str().into());
@@ -160,6 +178,30 @@ impl RuleSet {
         merge_by_id(&mut self.ads, incoming.ads, |ad| &ad.id);
         self.ad_slots = incoming.ad_slots.or(self.ad_slots);
         incoming.words.into_iter().for_each(|word| self.add_word(word));
+        incoming.storefronts.into_iter().for_each(|profile| self.put_storefront(profile));
+    }
+
+    /// The profile that applies to an index, if any does.
+    pub fn storefront(&self, index: &IndexName) -> Option<&Storefront> {
+        Storefront::for_index(&self.storefronts, index)
+    }
+
+    /// The profile that applies to an index, or else one that says nothing.
+    pub fn storefront_or_plain(&self, index: &IndexName) -> Cow<'_, Storefront> {
+        self.storefront(index).map_or_else(|| Cow::Owned(Storefront::new(index.clone())), Cow::Borrowed)
+    }
+
+    /// The profile that is written for exactly these indexes.
+    pub fn storefront_of(&self, indexes: &IndexSelection) -> Option<&Storefront> {
+        self.storefronts.iter().find(|profile| profile.index == *indexes)
+    }
+
+    /// Adds a profile, or replaces the one for the same indexes.
+    pub fn put_storefront(&mut self, profile: Storefront) {
+        match self.storefronts.iter_mut().find(|own| own.index == profile.index) {
+            Some(own) => *own = profile,
+            None => self.storefronts.push(profile),
+        }
     }
 
     /// An index has each entry once, and one pair of lengths.
@@ -179,6 +221,7 @@ impl RuleSet {
         self.ads.iter().find(|ad| ad.id == *id)
     }
 
+    /// The indexes that rules, ads and words act on.
     pub fn indexes(&self) -> BTreeSet<IndexName> {
         let others = self.ads.iter().map(|ad| &ad.index).chain(self.words.iter().map(|word| &word.index));
         let names: BTreeSet<_> = self.rules.iter().map(|rule| &rule.index).chain(others).collect();

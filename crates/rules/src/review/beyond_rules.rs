@@ -1,6 +1,6 @@
-//! What stops ads and words from being published.
+//! What stops ads, words and storefront profiles from being published.
 
-use super::{Code, Finding};
+use super::{Code, Finding, storefront_flaw};
 use crate::engine::phrase_words;
 use crate::model::{Ad, Entry, IndexName, RuleSet, Via};
 
@@ -87,7 +87,9 @@ pub fn other_faults(set: &RuleSet) -> Vec<Finding> {
             Finding::of_set(Code::InvalidValue, format!("{list}[{n}].{field}"), message)
         })
     };
-    let mut faults: Vec<_> = ads.chain(words).filter_map(finding).collect();
+    let storefronts =
+        set.storefronts.iter().enumerate().map(|(n, profile)| ("storefronts", n, storefront_flaw(profile)));
+    let mut faults: Vec<_> = ads.chain(words).chain(storefronts).filter_map(finding).collect();
     if set.ads_per_search() > RuleSet::MOST_AD_SLOTS {
         let message = format!("A search can show at most {} ads.", RuleSet::MOST_AD_SLOTS);
         faults.push(Finding::of_set(Code::InvalidValue, "adSlots", message));

@@ -47,12 +47,15 @@ pub enum Exclusion {
     RulesFilters,
     UnfilterableKey,
     Unknown,
+    /// The storefront's standing filter.
+    Storefront,
 }
 
 impl Exclusion {
     fn reason(self) -> &'static str {
         match self {
             Self::SelectedFilters => "it does not match the selected filters",
+            Self::Storefront => "your storefront never shows it here",
             Self::RulesFilters => "it does not match the filters, which a rule adds to",
             Self::UnfilterableKey => {
                 "the gateway did not come across it, and cannot yet fetch a product by its id. Setup can mend that"
@@ -77,6 +80,8 @@ pub struct Observed<'a> {
     /// Pinned products that exist and are not shown.
     pub filtered_out: &'a HashSet<ProductId>,
     pub exclusion: Exclusion,
+    /// Those of them that the storefront's standing filter leaves out, whatever `exclusion` says.
+    pub hidden_by_storefront: &'a HashSet<ProductId>,
     /// Pins that gave way to the shopper's sort.
     pub gave_way: &'a [&'a ProductId],
     pub synonyms: &'a BTreeMap<String, Vec<String>>,
@@ -84,6 +89,7 @@ pub struct Observed<'a> {
     pub focus: Option<&'a RuleId>,
 }
 
+/// The rules that fired on a search, and then those that nearly did.
 pub fn explain(review: &Review, seen: &Observed) -> Vec<Explanation> {
     let mut explained = HashSet::new();
     let mut list = Vec::new();
@@ -143,6 +149,8 @@ fn pin_notes<'a>(
         let Some(winner) = seen.queue.pins.iter().find(|queued| *queued.id == pin.id) else {
             return if seen.gave_way.contains(&&pin.id) {
                 note(format!("{name} is not pinned, because its pin gives way to the shopper's sort."), None)
+            } else if seen.hidden_by_storefront.contains(&pin.id) {
+                note(format!("{name} is not shown, because {}.", Exclusion::Storefront.reason()), unpin(&pin.id))
             } else if seen.filtered_out.contains(&pin.id) {
                 note(format!("{name} is not shown, because {}.", seen.exclusion.reason()), None)
             } else if seen.queue.beyond_limit.iter().any(|queued| *queued.id == pin.id) {

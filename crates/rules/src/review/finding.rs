@@ -42,6 +42,12 @@ pub enum Code {
     PunctuationIgnored,
     PinLost,
     ServerLimit,
+    /// A pinned product fails the storefront's standing filter.
+    HiddenByStorefront,
+    /// The storefront's standing sort keeps a boost or a bury from acting.
+    OverriddenBySort,
+    /// The server refuses a published profile's request, as after a change to the index's settings.
+    StorefrontRefused,
 }
 
 impl Code {

@@ -9,6 +9,7 @@ mod faults;
 mod finding;
 mod phrases;
 mod resemblance;
+mod storefront;
 
 pub use beyond_rules::{ad_flaw, other_faults, word_flaw};
 pub use catalogue::{Stock, catalogue_findings};
@@ -20,6 +21,7 @@ pub use faults::{faults, flaws};
 pub use finding::{Code, Finding, Fix};
 pub(crate) use phrases::{misses_itself, too_many_patterns};
 pub use resemblance::Outline;
+pub use storefront::{StorefrontPage, storefront_findings, storefront_flaw};
 
 use crate::deliver::{Delivery, Target};
 use crate::engine::{Matcher, NativeRule};

@@ -1,10 +1,14 @@
 //! Rules and times as sentences.
 
 mod beyond_rules;
+mod price;
+mod storefront;
 mod times;
 
 pub use beyond_rules::{ad_label, ad_sentence, minor_digits, money, read_money, word_sentence};
 use chrono_tz::Tz;
+pub use price::price;
+pub use storefront::{sort_in_words, storefront_sentences};
 pub use times::{moment, period, place, real_times};
 
 use crate::model::{Action, Fallback, FieldTest, Match, Operator, ProductId, Rewrite, Rule, Selection};
@@ -21,10 +25,19 @@ pub fn product(id: &ProductId, names: Names) -> String {
 
 /// A whole rule as one sentence. Its zone is named only if it is not the shop's.
 pub fn sentence(rule: &Rule, shop_zone: Tz, names: Names) -> String {
+    sentence_with_filters(rule, shop_zone, names, &|field, value| (field.into(), value.into()))
+}
+
+/// Looks up what a merchandiser calls a filter's field and one of its values.
+pub type FilterNames<'a> = &'a dyn Fn(&str, &str) -> (String, String);
+
+/// As [`sentence`], with the shop's own names for the filters that the rule needs.
+pub fn sentence_with_filters(rule: &Rule, shop_zone: Tz, names: Names, filter_names: FilterNames) -> String {
     let mut parts = vec![trigger(rule)];
-    parts.extend(
-        rule.when.facets.iter().map(|(field, value)| format!("with {field} {} selected", quoted(value))),
-    );
+    for (field, value) in &rule.when.facets {
+        let (field, value) = filter_names(field, value);
+        parts.push(format!("with {field} {} selected", quoted(&value)));
+    }
     if let Some(window) = rule.when.window.filter(|window| window.start.or(window.end).is_some()) {
         let zone =
             if window.zone == shop_zone { String::new() } else { format!(" ({} time)", place(window.zone)) };

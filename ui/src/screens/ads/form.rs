@@ -44,7 +44,7 @@ fn read_details(text: &str, before: &Map<String, Value>) -> Option<Map<String, V
 pub(super) fn AdForm(old: Option<Ad>, on_close: impl Fn() + Copy + Send + 'static) -> impl IntoView {
     let (desk, title) = (use_desk(), if old.is_some() { "Change the ad" } else { "New ad" });
     let (catalogue, zone) = (desk.catalogue.get_untracked(), desk.locale.get_untracked().zone);
-    let currency = StoredValue::new(catalogue.look.currency);
+    let currency = StoredValue::new(catalogue.cards.currency);
     let card = RwSignal::new(old.as_ref().map(|ad| {
         untrack(|| desk.card(&ad.index, &ad.product_id)).unwrap_or_else(|| Card::bare(ad.product_id.clone()))
     }));

@@ -77,7 +77,7 @@ fn Row(own: DraftAd, figures: Memo<Option<AdFigures>>, open: RwSignal<Option<Opt
     let (card, ad) =
         (untrack(|| desk.card(&ad.index, &ad.product_id)).unwrap_or_default(), StoredValue::new(ad));
     let figure = move |name, write: fn(AdFigures, &str) -> String| {
-        view! { <div><dt class="hint">{name}</dt><dd>{move || figures.get().map_or("–".into(), |figures| write(figures, &desk.catalogue.read().look.currency))}</dd></div> }
+        view! { <div><dt class="hint">{name}</dt><dd>{move || figures.get().map_or("–".into(), |figures| write(figures, &desk.catalogue.read().cards.currency))}</dd></div> }
     };
     let is_spent =
         move || figures.get().is_some_and(|figures| !ad.read_value().has_budget_after(figures.spend));

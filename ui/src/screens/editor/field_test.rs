@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use endcap_api::calls;
 use endcap_rules::model::{FieldTest, Operator};
-use endcap_rules::wording::field_name;
 use leptos::prelude::*;
 
 use crate::bridge::Loaded;
@@ -38,7 +37,7 @@ pub(super) fn TestFields(
             Reach::Any => catalogue.fields,
         };
         let all: BTreeSet<_> = offered.into_iter().chain([test.get().field]).collect();
-        options(all.into_iter().map(|field| (field.clone(), field_name(&field))))
+        options(all.into_iter().map(|field| (field.clone(), catalogue.labels.field(&field))))
     });
     let is_offered = |op: Operator| reach == Reach::Any || op != Operator::Contains;
     let operators = options(
@@ -61,10 +60,13 @@ pub(super) fn TestFields(
     });
     let choices = Memo::new(move |_| {
         let all: BTreeSet<_> = values.get().into_iter().chain([test.get().value]).collect();
-        options(
-            all.into_iter()
-                .map(|value| (value.clone(), if value.is_empty() { "Choose…".into() } else { value })),
-        )
+        let label = |value: &str| match value {
+            "" => "Choose…".into(),
+            _ => desk.catalogue.read().labels.value(&test.read().field, value),
+        };
+        let mut choices = options(all.into_iter().map(|value| (value.clone(), label(&value))));
+        choices.sort_by_cached_key(|(value, label)| (!value.is_empty(), label.to_lowercase()));
+        choices
     });
     let set_value = move |value| on_change(FieldTest { value, ..test.get_untracked() });
     let set_operator = move |op| {

@@ -12,7 +12,7 @@ use super::publish::Publish;
 use super::results::Results;
 use super::rules::Rules;
 use super::searches::{Outlook, Searches};
-use super::setup::Setup;
+use super::setup::{FirstLook, Setup};
 use super::transfer::{Export, Import};
 use super::words::Words;
 use crate::desk::{Screen, Sheet, use_desk};
@@ -23,6 +23,11 @@ pub fn Frame() -> impl IntoView {
     let desk = use_desk();
     let screen = Memo::new(move |_| {
         desk.workspace.with(|open| open.as_ref()?.catalogue.as_ref().map(|_| desk.screen.get()))
+    });
+    let has_indexes =
+        move || desk.workspace.with(|open| open.as_ref().is_some_and(|open| !open.indexes.is_empty()));
+    let asks_first = Memo::new(move |_| {
+        desk.catalogue.with(|catalogue| catalogue.storefront.asks_first.then(|| catalogue.index.clone()))
     });
     provide_context(Outlook::default());
     // A colleague may have published meanwhile.
@@ -46,6 +51,12 @@ pub fn Frame() -> impl IntoView {
                     Some(Screen::Searches) => view! { <Searches /> }.into_any(),
                     Some(Screen::History) => view! { <History /> }.into_any(),
                     Some(Screen::Setup) => view! { <Setup /> }.into_any(),
+                    None if untrack(has_indexes) => view! {
+                        <Empty glyph=Glyph::Shop title="Choose your products">
+                            <p>"None of this server's indexes looks like a shop's products. Choose one in the bar above."</p>
+                        </Empty>
+                    }
+                    .into_any(),
                     None => view! {
                         <Empty glyph=Glyph::Shop title="This server has no products yet">
                             <p>"Once your developer has added an index of products, connect again."</p>
@@ -56,6 +67,7 @@ pub fn Frame() -> impl IntoView {
                 } />
             </main>
         </div>
+        <For each=move || asks_first.get() key=Clone::clone children=|_| view! { <FirstLook /> } />
         {move || desk.sheet.get().map(|sheet| match sheet {
             Sheet::Publish(note) => view! { <Publish note /> }.into_any(),
             Sheet::Export(only) => view! { <Export only /> }.into_any(),
@@ -70,15 +82,6 @@ fn Bar() -> impl IntoView {
     let shop = move |part: fn(endcap_api::Workspace) -> String| move || desk.workspace.get().map(part);
     let is_sample =
         move || desk.workspace.get().is_some_and(|open| open.connection.id == ConnectionId::SAMPLE);
-    let indexes = Memo::new(move |_| {
-        options(
-            desk.workspace
-                .get()
-                .into_iter()
-                .flat_map(|open| open.indexes)
-                .map(|index| (index.clone(), index.to_string())),
-        )
-    });
     let changes = move || desk.draft.read().changes;
     let tab = move |screen, glyph, text| {
         view! {
@@ -97,14 +100,7 @@ fn Bar() -> impl IntoView {
                     <span class="hint clip" class:sample=is_sample>{shop(|open| open.server)}</span>
                 </span>
             </button>
-            <Show when=move || { indexes.read().len() > 1 }>
-                <Choice
-                    label="Index"
-                    options=indexes
-                    value=move || desk.workspace.get().and_then(|open| open.catalogue).unwrap_or_default().index
-                    on_choose=move |index| desk.choose_index(index)
-                />
-            </Show>
+            <IndexPicker />
             <nav class="row grow" aria-label="Screens">
                 {tab(Screen::Results, Glyph::Grid, "Results")}
                 {tab(Screen::Rules, Glyph::List, "Rules")}
@@ -124,5 +120,42 @@ fn Bar() -> impl IntoView {
                 }}
             </button>
         </header>
+    }
+}
+
+/// Shown only where there is a choice to make.
+#[component]
+fn IndexPicker() -> impl IntoView {
+    let desk = use_desk();
+    let open_index = Memo::new(move |_| {
+        desk.workspace.with(|open| Some(open.as_ref()?.catalogue.as_ref()?.index.clone()))
+    });
+    let choices = Memo::new(move |_| {
+        let Some(open) = desk.workspace.get() else { return Vec::new() };
+        let labelled = open.indexes.iter().map(|index| {
+            let label = open.index_labels.get(index).cloned().unwrap_or_else(|| index.to_string());
+            (Some(index.clone()), label)
+        });
+        let mut choices = options(labelled);
+        if open.catalogue.is_none() {
+            choices.insert(0, (None, "Choose an index…".into()));
+        }
+        choices
+    });
+    let choose = move |index| {
+        if let Some(index) = index {
+            desk.choose_index(index);
+        }
+    };
+    view! {
+        <Show when=move || { choices.read().len() > 1 }>
+            <Choice
+                label="Index"
+                attr:title=move || open_index.get().map(|index| index.to_string())
+                options=choices
+                value=move || open_index.get()
+                on_choose=choose
+            />
+        </Show>
     }
 }

@@ -87,6 +87,7 @@ pub fn Home() -> impl IntoView {
     Effect::new(move || {
         if let Some(home) = home.value.get() {
             desk.theme.set(home.theme);
+            desk.compares.set(home.compares);
             home.open.into_iter().for_each(|id| attempt.open(id));
         }
     });

@@ -5,10 +5,11 @@ use leptos::prelude::*;
 
 #[component]
 pub(super) fn ClashChoice(clash: Clash, on_choose: impl Fn(Remedy) + Copy + Send + 'static) -> impl IntoView {
-    let Clash { rule, is_ad, label, mine, theirs } = clash;
-    let (keep, take) = match is_ad {
-        true => (Remedy::KeepMyAd(rule.clone()), Remedy::TakeTheirAd(rule)),
-        false => (Remedy::KeepMine(rule.clone()), Remedy::TakeTheirs(rule)),
+    let Clash { rule, is_ad, storefront, label, mine, theirs } = clash;
+    let (keep, take) = match storefront {
+        Some(index) => (Remedy::KeepMyStorefront(index.clone()), Remedy::TakeTheirStorefront(index)),
+        None if is_ad => (Remedy::KeepMyAd(rule.clone()), Remedy::TakeTheirAd(rule)),
+        None => (Remedy::KeepMine(rule.clone()), Remedy::TakeTheirs(rule)),
     };
     let side = move |title, text: Option<String>, choice, remedy: Remedy| {
         view! {

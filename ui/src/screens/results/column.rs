@@ -1,14 +1,15 @@
-use endcap_api::{Comparison, Doubt, Page};
+use endcap_api::{Comparison, Doubt, Page, calls};
 use endcap_rules::model::Placement;
 use endcap_rules::wording::count;
 use leptos::prelude::*;
 
 use super::Preview;
 use super::content::{Banners, RedirectNotice};
+use super::exactness::Exactness;
 use super::tile::Tile;
 use crate::desk::use_desk;
 use crate::drag::Drag;
-use crate::widgets::{Empty, Glyph, Icon, Pill, ProductRow, Tone};
+use crate::widgets::{Empty, Glyph, Pill, ProductRow, Tone};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Side {
@@ -49,7 +50,7 @@ pub(super) fn Column(preview: Preview, side: Side) -> impl IntoView {
             <header class="row">
                 <h2>{heading}</h2>
                 <span class="hint grow clip">{total}</span>
-                {is_draft.then(|| view! { <Exactness preview /> })}
+                {is_draft.then(|| view! { <Exactness preview /> <CompareButton /> })}
             </header>
             <RedirectNotice shown />
             <Banners shown placement=Placement::Top />
@@ -77,24 +78,20 @@ pub(super) fn Column(preview: Preview, side: Side) -> impl IntoView {
     }
 }
 
-/// Claims nothing while the answer is for an earlier search or draft.
+/// Switches between the draft alone and the draft beside the live page.
 #[component]
-fn Exactness(preview: Preview) -> impl IntoView {
+fn CompareButton() -> impl IntoView {
     let desk = use_desk();
-    let verdict = preview.part(|comparison| {
-        Some(match () {
-            () if comparison.doubts(Doubt::Order) || comparison.doubts(Doubt::Content) => {
-                (Tone::Warn, Glyph::Alert, "Not certain")
-            }
-            () if comparison.doubts(Doubt::LeftOut) => (Tone::Warn, Glyph::Alert, "Something left out"),
-            () if comparison.differs() => (Tone::Good, Glyph::Check, "Exact preview"),
-            () => (Tone::Plain, Glyph::Check, "Same as live"),
-        })
-    });
-    move || {
-        let is_stale = preview.is_stale.get() || desk.pending.get() > 0;
-        let (tone, glyph, text) =
-            verdict.get().filter(|_| !is_stale).unwrap_or((Tone::Plain, Glyph::Clock, "Updating…"));
-        view! { <Pill tone><Icon glyph />{text}</Pill> }
+    let toggle = move |_| {
+        let on = !desk.compares.get_untracked();
+        desk.compares.set(on);
+        desk.send(calls::SetComparing { on }, move |reply| {
+            reply.unwrap_or_else(|error| desk.toasts.fail(error))
+        });
+    };
+    view! {
+        <button class="small" on:click=toggle>
+            {move || if desk.compares.get() { "Draft only" } else { "Compare with live" }}
+        </button>
     }
 }

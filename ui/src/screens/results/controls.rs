@@ -1,7 +1,7 @@
 //! What a shopper can do: search, filter and sort. And what they cannot: choose the day.
 
 use chrono::{NaiveDate, NaiveDateTime, NaiveTime, Utc};
-use endcap_api::Catalogue;
+use endcap_api::{Catalogue, Visit};
 use endcap_rules::model::instant_in;
 use endcap_rules::wording::{field_name, order, place};
 use leptos::prelude::*;
@@ -19,11 +19,22 @@ const FIRST_RANGES: usize = 1;
 
 /// Each way to sort the index, with its wording.
 pub fn sorts(catalogue: &Catalogue) -> Vec<(String, String)> {
-    let keys = catalogue
-        .sortable
-        .iter()
-        .flat_map(|field| ["asc", "desc"].map(|direction| format!("{field}:{direction}")));
-    keys.map(|sort| (sort.clone(), field_name(&order(&sort)))).collect()
+    let both_ways = |field: &String| {
+        let name = catalogue.labels.field(field);
+        ["asc", "desc"].map(|direction| {
+            (format!("{field}:{direction}"), field_name(&order(&format!("{name}:{direction}"))))
+        })
+    };
+    catalogue.sortable.iter().flat_map(both_ways).collect()
+}
+
+/// What to call the order that a shopper gets when she chooses none.
+fn default_order(catalogue: &Catalogue, visit: &Visit) -> &'static str {
+    let has_standing_sort = catalogue.storefront.profile.as_ref().is_some_and(|profile| {
+        let category = visit.category_page(profile).map(|(_, category)| category);
+        !profile.body(category.as_deref()).sort().is_empty()
+    });
+    if has_standing_sort { "The shop's own order" } else { "Most relevant" }
 }
 
 #[component]
@@ -40,7 +51,8 @@ pub(super) fn Controls(preview: Preview) -> impl IntoView {
     });
     let sorts = Memo::new(move |_| {
         let chosen = sorts(&desk.catalogue.read()).into_iter().map(|(sort, text)| (Some(sort), text));
-        [(None, "Most relevant".to_owned())].into_iter().chain(chosen).collect::<Vec<_>>()
+        let default = default_order(&desk.catalogue.read(), &desk.visit.read());
+        [(None, default.to_owned())].into_iter().chain(chosen).collect::<Vec<_>>()
     });
     let numbers = Memo::new(move |_| {
         let all = desk.catalogue.get().numbers.into_iter().enumerate();

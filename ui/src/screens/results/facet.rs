@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use endcap_api::calls;
-use endcap_rules::wording::field_name;
 use leptos::prelude::*;
 
 use super::Preview;
@@ -37,16 +36,22 @@ pub(super) fn Facet(preview: Preview, field: String) -> impl IntoView {
             .chain(now.into_iter().map(|(value, count)| (value, Some(count))))
             .collect()
     });
+    let label = move |value: &str| desk.catalogue.read().labels.value(&field.read_value(), value);
     let text = move || {
-        let name = field_name(&field.get_value());
+        let name = desk.catalogue.read().labels.field(&field.read_value());
         match &Vec::from_iter(ticked.get())[..] {
             [] => name,
-            [one] => format!("{name}: {one}"),
+            [one] => format!("{name}: {}", label(one)),
             several => format!("{name}: {} chosen", several.len()),
         }
     };
     let row = move |value: String, count: Signal<Option<u64>>| {
         let value = StoredValue::new(value);
+        let example = move || {
+            let catalogue = desk.catalogue.read();
+            let product = catalogue.example_of(&field.read_value(), &value.read_value())?;
+            Some(format!(" such as {product}"))
+        };
         let toggle = move |is_on| {
             desk.visit.update(|visit| {
                 let values = visit.ticked.entry(field.get_value()).or_default();
@@ -60,7 +65,10 @@ pub(super) fn Facet(preview: Preview, field: String) -> impl IntoView {
         };
         view! {
             <Tick checked=move || ticked.read().contains(&value.get_value()) on_toggle=toggle>
-                <span class="grow">{value.get_value()}</span>
+                <span class="grow">
+                    {move || label(&value.read_value())}
+                    <span class="hint">{example}</span>
+                </span>
                 <span class="hint">{count}</span>
             </Tick>
         }
@@ -83,9 +91,14 @@ pub(super) fn Facet(preview: Preview, field: String) -> impl IntoView {
             <p class="soft" hidden=move || !found.value.read().as_ref().is_some_and(BTreeMap::is_empty)>"No value begins like that."</p>
         }
     };
+    let by_label = move || {
+        let mut values: Vec<_> = counts.get().into_keys().collect();
+        values.sort_by_cached_key(|value| label(value).to_lowercase());
+        values
+    };
     let all = move || {
         view! {
-            <For each=move || counts.get().into_keys() key=String::clone children=listed />
+            <For each=by_label key=String::clone children=listed />
             <p class="soft" hidden=move || !counts.read().is_empty()>"None of these results has a value here."</p>
         }
     };

@@ -1,9 +1,10 @@
-//! The main screen: live results beside draft results, and the rules behind them.
+//! The main screen: the draft's results, the live ones beside them on request, and the rules behind them.
 
 mod actions;
 mod column;
 mod content;
 mod controls;
+mod exactness;
 mod facet;
 mod finder;
 mod shopper;
@@ -48,6 +49,7 @@ pub fn Results() -> impl IntoView {
     });
     provide_context(actions::Actions::new(desk, preview));
     let is_stale = move || preview.is_stale.get() || desk.pending.get() > 0;
+    let columns = Memo::new(move |_| desk.catalogue.read().storefront.columns());
     let has_value = preview.part(|_| true);
     let is_wordy = preview.part(|comparison| are_wordy(comparison.draft.hits.iter().map(|hit| &hit.card)));
 
@@ -69,8 +71,15 @@ pub fn Results() -> impl IntoView {
                             <WhyOpenRule preview />
                             <Caveats preview />
                         </div>
-                        <div class="sides" class:wordy=is_wordy>
-                            <Column preview side=Side::Live />
+                        <div
+                            class="sides"
+                            class:alone=move || !desk.compares.get()
+                            class:wordy=move || is_wordy.get() && desk.compares.get()
+                            style=("--columns", move || columns.get().to_string())
+                        >
+                            <Show when=move || desk.compares.get()>
+                                <Column preview side=Side::Live />
+                            </Show>
                             <Column preview side=Side::Draft />
                         </div>
                         <Pager preview />

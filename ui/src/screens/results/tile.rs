@@ -108,7 +108,7 @@ pub(super) fn Tile(preview: Preview, side: Side, id: ProductId) -> impl IntoView
             </span>
             {move || view! { <CardBody card=card.get() /> }}
             {move || change.get().map(|(class, text)| view! { <span class=format!("change pill {class}")>{text}</span> })}
-            {move || hit.read().as_ref().and_then(|hit| badges(hit, &desk.catalogue.read().look.currency))}
+            {move || hit.read().as_ref().and_then(|hit| badges(hit, &desk.catalogue.read().cards.currency))}
             {move || has_tools.get().then(|| view! {
                 <span class="tools">
                     <button

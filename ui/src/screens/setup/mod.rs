@@ -1,10 +1,17 @@
 //! How the shop's products, times and storefront are set up.
 
 mod cards;
+mod category_names;
 mod delivery;
+mod first_look;
+mod paste;
+mod picture_address;
+mod storefront;
+mod watch;
 
 use chrono_tz::{TZ_VARIANTS, Tz};
 use endcap_api::{DateOrder, Locale, Theme, calls};
+pub use first_look::FirstLook;
 use leptos::html;
 use leptos::prelude::*;
 
@@ -18,10 +25,11 @@ pub fn Setup() -> impl IntoView {
     view! {
         <div class="page setup">
             <h1>"Setup"</h1>
+            <storefront::YourStorefront />
             <cards::Cards />
             <TimeAndTheme />
             <delivery::Delivery />
-            <Show when=|| !use_desk().abilities.get().gateway><Storefront /></Show>
+            <Show when=|| !use_desk().abilities.get().gateway><Snippet /></Show>
         </div>
     }
 }
@@ -67,7 +75,7 @@ fn TimeAndTheme() -> impl IntoView {
 }
 
 #[component]
-fn Storefront() -> impl IntoView {
+fn Snippet() -> impl IntoView {
     let desk = use_desk();
     let (code, is_shown) = (NodeRef::<html::Textarea>::new(), RwSignal::new(false));
     let copy = move |_| {

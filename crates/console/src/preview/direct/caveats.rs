@@ -1,6 +1,7 @@
 //! Every way in which a preview can be wrong. What is not listed here is a promise.
 
 use endcap_api::{Caveat, Doubt};
+use endcap_meili::is_special_locale;
 use endcap_rules::deliver::CONTENT_INDEX;
 use endcap_rules::engine::{Condition, NativeRule, Paging, Scale, limits, needs_dictionary};
 use endcap_rules::model::{Match, ProductId};
@@ -63,11 +64,11 @@ impl Caveats<'_> {
 
     fn modes(&mut self) {
         let trial = self.reckoning.trial;
-        let mode = match (&trial.question.hybrid, &trial.question.media) {
+        let mode = match trial.question.search.semantic_ratio() {
             _ if !trial.question.federation.is_empty() => "search of several indexes",
-            (_, Some(_)) => "search by picture",
-            (Some(_), _) => "search by meaning",
-            _ => return,
+            _ if trial.question.search.has_media() => "search by picture",
+            Some(_) => "search by meaning",
+            None => return,
         };
         if trial.changes_other_indexes() {
             self.add(
@@ -83,7 +84,9 @@ impl Caveats<'_> {
         if !trial.leaves_products_alone() {
             self.add(Doubt::Order, format!("An estimate: in a {mode}, Meilisearch merges lists in ways that Endcap cannot repeat exactly."));
         }
-        if trial.query.terms().is_empty() && trial.question.hybrid.is_some() && !trial.text.trim().is_empty()
+        if trial.query.terms().is_empty()
+            && trial.question.search.semantic_ratio().is_some()
+            && !trial.text.trim().is_empty()
         {
             self.add(Doubt::Nothing, "Meilisearch takes a search by meaning alone for an empty one, so rules on words do not apply.");
         }
@@ -107,7 +110,7 @@ impl Caveats<'_> {
         if !trial.leaves_products_alone() {
             let doubtful = trial.draft.firing.doubtful.iter().chain(&trial.live.firing.doubtful);
             doubtful
-                .filter(|rule| rule.affects(&trial.question.index))
+                .filter(|rule| rule.affects(&trial.question.search.index))
                 .for_each(|rule| self.add(Doubt::Order, why(rule)));
         }
         let for_content = trial
@@ -128,8 +131,10 @@ impl Caveats<'_> {
 
         let has_phrase =
             |test: fn(&str) -> bool| trial.stage.planned.rules().filter_map(NativeRule::phrase).any(test);
+        let has_special_locale =
+            trial.settings.has_special_locale() || trial.question.search.locales().any(is_special_locale);
         let splits_differently = needs_dictionary(trial.text) && has_phrase(needs_dictionary)
-            || trial.settings.has_special_locale() && !trial.query.terms().is_empty() && has_phrase(|_| true);
+            || has_special_locale && !trial.query.terms().is_empty() && has_phrase(|_| true);
         if trial.stage.target.abilities.containment == Match::Words && splits_differently {
             self.add(Doubt::Order, "The server may split this language into words differently from Endcap, so other rules may apply than those shown.");
         }
@@ -139,6 +144,7 @@ impl Caveats<'_> {
         let trial = self.reckoning.trial;
         let has_one = trial
             .question
+            .search
             .filter
             .as_ref()
             .is_some_and(|filter| filter.contains("\\\\") || filter.contains("\\u"));
@@ -180,7 +186,7 @@ impl Caveats<'_> {
 
     fn variants(&mut self, title: Title) {
         let Reckoning { trial, evidence, draft, natural, unplaced, .. } = self.reckoning;
-        let Some(field) = &trial.settings.distinct_attribute else { return };
+        let Some(field) = trial.distinct() else { return };
         let lifted: Vec<_> = natural.iter().filter(|id| draft.holds(id)).map(title).collect();
         // The extra filter can fire a category rule, whose pins then hide their natural place.
         let strays = evidence
@@ -192,7 +198,7 @@ impl Caveats<'_> {
             let names =
                 if lifted.is_empty() { "a product".into() } else { listing(lifted, "and", "products") };
             let text = format!(
-                "This index shows one product for each {field}. Pinning {names} may let a variant appear in its old place. \
+                "These results show one product for each {field}. Pinning {names} may let a variant appear in its old place. \
                  Endcap can show that if “{}” is made filterable.",
                 trial.key
             );
@@ -205,7 +211,8 @@ impl Caveats<'_> {
         if !trial.scales_differ() || evidence.rests_on(Basis::WithoutRules) {
             return;
         }
-        let [live, draft] = [&trial.live, &trial.draft].map(|side| side.firing.scales(&trial.question.index));
+        let [live, draft] =
+            [&trial.live, &trial.draft].map(|side| side.firing.scales(&trial.question.search.index));
         let is_hide = |scale: &&Scale| scale.weight == 0.0;
         if live.iter().filter(|scale| is_hide(scale)).any(|hide| !draft.contains(hide)) {
             self.add(
@@ -216,7 +223,7 @@ impl Caveats<'_> {
         if live.iter().chain(&draft).any(|scale| !is_hide(scale)) {
             self.add(Doubt::Order, "Boosts and buries are estimated from the relevance of the first few hundred results. The server's order may differ.");
         }
-        if draft.len() > limits::SCALES || trial.settings.distinct_attribute.is_some() {
+        if draft.len() > limits::SCALES || trial.distinct().is_some() {
             self.add(Doubt::Order, "The server may hide other products here than Endcap does, because of its limits or its grouping of variants.");
         }
     }
@@ -239,10 +246,11 @@ impl Caveats<'_> {
 
     fn remarks(&mut self) {
         let Reckoning { trial, draft, .. } = self.reckoning;
-        if !trial.question.sort.is_empty() && !draft.pins.is_empty() {
+        if trial.question.is_sorted_by_shopper && !draft.pins.is_empty() {
             self.add(Doubt::Nothing, "Pinned products keep their positions when the shopper sorts.");
         }
-        if trial.question.hybrid.is_none() && trial.settings.embedders().next().is_some() {
+        let is_keyword = trial.question.search.semantic_ratio().is_none();
+        if is_keyword && trial.question.is_plain_search && trial.settings.embedders().next().is_some() {
             self.add(Doubt::Nothing, KEYWORD_ONLY);
         }
         let about = &trial.stage.snapshot.about;

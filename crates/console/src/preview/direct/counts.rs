@@ -57,7 +57,8 @@ pub(super) fn of(reckoning: &Reckoning) -> Counts {
     counts.are_exact &= (reckoning.unplaced.is_empty() || trial.matches_everything())
         && !trial.scales_differ()
         && trial.is_plain()
-        && trial.settings.distinct_attribute.is_none();
+        && !trial.has_threshold()
+        && trial.distinct().is_none();
     counts
 }
 

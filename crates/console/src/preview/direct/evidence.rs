@@ -74,14 +74,14 @@ impl Evidence {
     }
 }
 
-/// The trials share one question.
+/// The trials differ only in their text.
 pub(super) async fn gather(
     shop: &Source<'_>,
     trials: &[Trial<'_>],
     context: &Context,
 ) -> Result<Vec<Evidence>> {
     let Some(first) = trials.first() else { return Ok(Vec::new()) };
-    let (index, filter) = (&first.question.index, first.question.filter.as_deref());
+    let (index, filter) = (&first.question.search.index, first.question.search.filter.as_deref());
     let asked: Vec<_> = trials.iter().map(|trial| requests(trial, context)).collect();
     let (all, pinned) = (
         asked.concat(),
@@ -111,8 +111,13 @@ pub(super) async fn gather(
         let mut own = replies.by_ref().take(asked.len());
         let live = set_apart(own.next().unwrap_or_default(), trial);
         let page = if lists_the_page(trial) {
-            let hits =
-                live.hits.iter().skip(trial.question.offset).take(trial.question.limit).cloned().collect();
+            let hits = live
+                .hits
+                .iter()
+                .skip(trial.question.search.page.offset)
+                .take(trial.question.search.page.limit)
+                .cloned()
+                .collect();
             SearchReply { hits, total: live.total, facet_distribution: live.facet_distribution.clone() }
         } else {
             set_apart(own.next().unwrap_or_default(), trial)
@@ -147,7 +152,7 @@ pub(super) async fn gather(
 
 /// The listing from the first result, the real page unless the listing has it, and the companion index if there is one.
 fn requests(trial: &Trial, context: &Context) -> Vec<SearchRequest> {
-    let page = trial.question.request(trial.text, trial.key, context);
+    let page = trial.question.request(trial.key, context);
     let slack = trial.pinned_ids().count() + if trial.scales_differ() { SCALING_DEPTH } else { 0 };
     let listing = SearchRequest {
         offset: 0,
@@ -171,14 +176,15 @@ fn requests(trial: &Trial, context: &Context) -> Vec<SearchRequest> {
 fn lists_the_page(trial: &Trial) -> bool {
     let live = &trial.live.firing;
     trial.is_plain()
-        && trial.settings.distinct_attribute.is_none()
-        && !live.rules.iter().chain(&live.doubtful).any(|rule| rule.affects(&trial.question.index))
+        && !trial.has_threshold()
+        && trial.distinct().is_none()
+        && !live.rules.iter().chain(&live.doubtful).any(|rule| rule.affects(&trial.question.search.index))
 }
 
 /// Gives the hits of other indexes ids of their own. Their pins stay where they are.
 fn set_apart(mut reply: SearchReply, trial: &Trial) -> SearchReply {
     for hit in &mut reply.hits {
-        if let Some(index) = hit.index.as_ref().filter(|index| **index != trial.question.index) {
+        if let Some(index) = hit.index.as_ref().filter(|index| **index != trial.question.search.index) {
             let id = hit.document.id(trial.stage.snapshot.key_of(index)).unwrap_or_default();
             hit.document.0.insert(trial.key.into(), trial.question.id_in(index, &id).as_str().into());
             hit.pinned = false;
@@ -195,11 +201,8 @@ async fn basis(
     if let Some(reply) = shop.shop.without_rules(listing)? {
         return Ok(Some((Basis::WithoutRules, Listing::new(reply, usize::MAX, trial.key))));
     }
-    let pinned = trial.draft.firing.pinned_ids(&trial.question.index);
-    if trial.settings.distinct_attribute.is_none()
-        || !trial.settings.can_filter(trial.key)
-        || pinned.is_empty()
-    {
+    let pinned = trial.draft.firing.pinned_ids(&trial.question.search.index);
+    if trial.distinct().is_none() || !trial.settings.can_filter(trial.key) || pinned.is_empty() {
         return Ok(None);
     }
     let others =
@@ -216,12 +219,12 @@ async fn weights(
     if !trial.scales_differ() && !evidence.rests_on(Basis::WithoutRules) {
         return Ok(weights);
     }
-    for scale in trial.draft.firing.scales(&trial.question.index) {
+    for scale in trial.draft.firing.scales(&trial.question.search.index) {
         let listed = evidence.source().natural().map(|(id, _)| id);
         let mut ids: Vec<_> =
             listed.filter(|id| scale.ids.as_ref().is_none_or(|ids| ids.contains(id))).cloned().collect();
         if let Some(filter) = &scale.filter {
-            ids = match shop.fetch(&trial.question.index, &ids, Some(filter)).await {
+            ids = match shop.fetch(&trial.question.search.index, &ids, Some(filter)).await {
                 // As on the server, a filter that the index does not allow selects nothing.
                 Err(error)
                     if error.code == endcap_api::ErrorCode::Meilisearch("invalid_document_filter".into()) =>

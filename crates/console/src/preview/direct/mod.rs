@@ -21,8 +21,8 @@ use super::{Depth, Difference, Outcome, Question, Source};
 use crate::review::Context;
 use crate::stage::Stage;
 
-pub(super) fn difference(stage: &Stage, question: &Question, text: &str) -> Result<Difference> {
-    let trial = Trial::new(stage, question, text, Utc::now())?;
+pub(super) fn difference(stage: &Stage, question: &Question) -> Result<Difference> {
+    let trial = Trial::new(stage, question, Utc::now())?;
     Ok(match () {
         () if !trial.leaves_products_alone() || trial.live.shown != trial.draft.shown => Difference::Now,
         () if trial.differs_on_some_date() => Difference::OnAnotherDate,
@@ -30,17 +30,16 @@ pub(super) fn difference(stage: &Stage, question: &Question, text: &str) -> Resu
     })
 }
 
-/// One outcome for each query, from one multi-search.
+/// One outcome for each question, from one multi-search.
 pub(super) async fn compare(
     source: &Source<'_>,
     stage: &Stage,
     context: &Context,
-    question: &Question,
-    queries: &[&str],
+    questions: &[Question],
 ) -> Result<Vec<Outcome>> {
     let now = Utc::now();
     let trials =
-        queries.iter().map(|text| Trial::new(stage, question, text, now)).collect::<Result<Vec<_>>>()?;
+        questions.iter().map(|question| Trial::new(stage, question, now)).collect::<Result<Vec<_>>>()?;
     let evidence = evidence::gather(source, &trials, context).await?;
     Ok(trials
         .iter()

@@ -34,15 +34,16 @@ pub(super) struct Side<'a> {
 }
 
 impl<'a> Trial<'a> {
-    pub fn new(stage: &'a Stage, question: &'a Question, text: &'a str, now: DateTime<Utc>) -> Result<Self> {
-        let (key, settings) = stage.snapshot.searchable(&question.index)?;
+    pub fn new(stage: &'a Stage, question: &'a Question, now: DateTime<Utc>) -> Result<Self> {
+        let text = question.search.text.as_str();
+        let (key, settings) = stage.snapshot.searchable(&question.search.index)?;
         // From 1.50 a search by meaning alone counts as empty. One by picture has no text at all.
-        let is_wordless = question.hybrid.as_ref().is_some_and(|hybrid| hybrid.semantic_ratio == 1.0)
+        let is_wordless = question.search.semantic_ratio() == Some(1.0)
             && stage.snapshot.about.abilities.containment == Match::Words;
-        let seen = Some(text).filter(|_| !is_wordless && question.media.is_none());
+        let seen = Some(text).filter(|_| !is_wordless && !question.search.has_media());
         let (query, filter) =
-            (Query::new(seen, &settings.language), Filter::parse(question.filter.as_deref()));
-        let at = question.at.unwrap_or(now);
+            (Query::new(seen, &settings.language), Filter::parse(question.search.filter.as_deref()));
+        let at = question.search.at.unwrap_or(now);
 
         let side = |matcher: &'a Matcher, now, language: Language, content: &BTreeMap<ProductId, Content>| {
             let now = Some(now);
@@ -55,8 +56,12 @@ impl<'a> Trial<'a> {
                 content.contains_key(id)
             });
             let pinned = queue.page(&[], Paging { offset: 0, limit: CONTENT_HITS, ceiling: CONTENT_HITS });
-            let shown =
-                Shown::new(pinned.iter().map(|slot| &content[slot.id()]), &question.index, text, &filter);
+            let shown = Shown::new(
+                pinned.iter().map(|slot| &content[slot.id()]),
+                &question.search.index,
+                text,
+                &filter,
+            );
             Side { firing: matcher.firing(Search { query: &query, filter: &filter, now }), companion, shown }
         };
         let live = side(
@@ -69,29 +74,47 @@ impl<'a> Trial<'a> {
         Ok(Self { stage, question, text, key, settings, query, filter, at, live, draft })
     }
 
+    /// The field by which only one product of each group is shown.
+    pub fn distinct(&self) -> Option<&'a str> {
+        self.question.search.distinct().or(self.settings.distinct_attribute.as_deref())
+    }
+
+    /// Whether the search leaves out weak matches, which makes its total an estimate.
+    pub fn has_threshold(&self) -> bool {
+        self.question.search.parameters.contains_key("rankingScoreThreshold")
+    }
+
     pub fn paging(&self) -> Paging {
         Paging {
-            offset: self.question.offset,
-            limit: self.question.limit,
+            offset: self.question.search.page.offset,
+            limit: self.question.search.page.limit,
             ceiling: self.settings.max_total_hits(),
         }
     }
 
     pub fn queue(&self, side: &Side<'a>, available: impl Fn(&ProductId) -> bool) -> Queue<'a> {
-        Queue::new(&side.firing.rules, &self.question.index, &self.stage.snapshot.about.abilities, available)
+        Queue::new(
+            &side.firing.rules,
+            &self.question.search.index,
+            &self.stage.snapshot.about.abilities,
+            available,
+        )
     }
 
     pub fn pinned_ids(&self) -> impl Iterator<Item = &'a ProductId> {
-        [&self.live, &self.draft].into_iter().flat_map(|side| side.firing.pinned_ids(&self.question.index))
+        [&self.live, &self.draft]
+            .into_iter()
+            .flat_map(|side| side.firing.pinned_ids(&self.question.search.index))
     }
 
     pub fn scales_differ(&self) -> bool {
-        self.live.firing.scales(&self.question.index) != self.draft.firing.scales(&self.question.index)
+        self.live.firing.scales(&self.question.search.index)
+            != self.draft.firing.scales(&self.question.search.index)
     }
 
     /// Whether the same rules do the same to the products on both sides, so that the live page is the draft's too.
     pub fn leaves_products_alone(&self) -> bool {
-        let index = &self.question.index;
+        let index = &self.question.search.index;
         let pins = |side: &Side<'a>| -> Vec<_> {
             side.firing
                 .rules
@@ -104,7 +127,7 @@ impl<'a> Trial<'a> {
             side.firing.doubtful.iter().copied().filter(|rule| rule.affects(index)).collect()
         };
         let doubts_cancel = doubtful(&self.draft) == doubtful(&self.live)
-            && (doubtful(&self.draft).is_empty() || self.question.at.is_none());
+            && (doubtful(&self.draft).is_empty() || self.question.search.at.is_none());
         pins(&self.live) == pins(&self.draft) && !self.scales_differ() && doubts_cancel
     }
 
@@ -127,7 +150,7 @@ impl<'a> Trial<'a> {
 
     /// A keyword search of one index, whose order does not depend on how much of it is asked for.
     pub fn is_plain(&self) -> bool {
-        self.question.hybrid.is_none() && self.question.federation.is_empty()
+        self.question.search.semantic_ratio().is_none() && self.question.federation.is_empty()
     }
 
     /// Whether the draft changes what rules do to the other indexes of a federated search.

@@ -14,7 +14,8 @@ use super::{Depth, Source, Trial};
 const MOST_IDS: usize = 2000;
 
 fn new_pins<'a>(trial: &Trial<'a>) -> BTreeSet<&'a ProductId> {
-    let [live, draft] = [&trial.live, &trial.draft].map(|side| side.firing.pinned_ids(&trial.question.index));
+    let [live, draft] =
+        [&trial.live, &trial.draft].map(|side| side.firing.pinned_ids(&trial.question.search.index));
     draft.into_iter().filter(|id| !live.contains(id)).collect()
 }
 

@@ -67,7 +67,7 @@ pub(super) fn reach(trial: &Trial, evidence: &Evidence, context: &Context) -> Ou
         slots.iter().enumerate().map(placed).collect()
     };
 
-    let live_shown = Shown::new(&evidence.content, &trial.question.index, trial.text, &trial.filter);
+    let live_shown = Shown::new(&evidence.content, &trial.question.search.index, trial.text, &trial.filter);
     let (order_foreseen, content_foreseen) = (reckoning.foresees(&real), live_shown == trial.live.shown);
     let counts = counts::of(&reckoning);
     let mut comparison = Comparison {
@@ -83,7 +83,7 @@ pub(super) fn reach(trial: &Trial, evidence: &Evidence, context: &Context) -> Ou
         unplaced: reckoning.unplaced.iter().map(|id| card(id)).collect::<Vec<Card>>(),
         has_next_page: paging.end() < counts.total.max(evidence.page.total).min(paging.ceiling),
         facets: counts.facets,
-        why: Vec::new(),
+        ..Comparison::default()
     };
     for hit in &mut comparison.draft.hits {
         let weight = evidence.weights.get(&hit.card.id).filter(|_| hit.pinned_by.is_none());
@@ -135,7 +135,7 @@ impl<'a> Reckoning<'a> {
             };
             rescale(
                 hits().map(|(id, hit)| (id.clone(), hit.score.unwrap_or(1.0))),
-                !trial.question.sort.is_empty(),
+                !trial.question.search.sort.is_empty(),
                 change,
             )
         } else {
@@ -160,12 +160,12 @@ impl<'a> Reckoning<'a> {
     fn reasons(&self, page: &[Slot], context: &Context) -> Vec<Explanation> {
         let trial = self.trial;
         let Depth::Reasons(focus) = &trial.question.depth else { return Vec::new() };
-        let index = &trial.question.index;
+        let index = &trial.question.search.index;
         let names = |id: &ProductId| context.name(index, id);
         let review = trial.stage.review(Setting {
             now: trial.at,
             zone: context.zone,
-            page_size: trial.question.limit,
+            page_size: trial.question.search.page.limit,
             names: &names,
         });
         // A rule with only banners fires on the companion index, which has no filter.
@@ -190,10 +190,11 @@ impl<'a> Reckoning<'a> {
             firing: &firing,
             queue: &self.draft,
             page,
-            offset: trial.question.offset,
+            offset: trial.question.search.page.offset,
             shown: &trial.draft.shown,
             filtered_out: &self.evidence.filtered_out,
             exclusion: Exclusion::SelectedFilters,
+            hidden_by_storefront: &context.hidden_by(index, trial.question.standing_filter.as_deref()),
             gave_way: &[],
             synonyms: &trial.settings.synonyms,
             focus: focus.as_ref(),

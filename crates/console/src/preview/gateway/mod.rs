@@ -8,29 +8,28 @@ use chrono::{DateTime, Utc};
 use endcap_api::{Badge, Comparison, Error, ErrorCode, Page, PinSource, Placed, Result};
 use endcap_pipeline::{Ask, Failure, Mark, Outcome, Pipeline};
 use endcap_rules::gateway::Book;
-use endcap_rules::model::{Ad, ProductId, Rule, RuleSet};
+use endcap_rules::model::{Ad, ProductId, RuleSet};
+use endcap_rules::search::SearchContext;
 
 use super::{Difference, Question, Source, link, positions};
 use crate::review::Context;
 use crate::stage::Stage;
 
-pub(super) fn difference(stage: &Stage, question: &Question, text: &str) -> Difference {
+pub(super) fn difference(stage: &Stage, search: &SearchContext) -> Difference {
     let differ = |now: Option<DateTime<Utc>>| {
         let [live, draft] = [&stage.live.book, &stage.book].map(|book| {
-            let rules = book.iter().flat_map(|book| book.firing(&question.index, text, "", now));
-            let ads: Vec<_> = book
-                .iter()
-                .flat_map(|book| book.ads())
-                .filter(|ad| ad.index == question.index && ad.enabled)
+            let book = book.as_ref()?;
+            let firing = book.firing(&search.index, &search.text, search.filter_text(), now);
+            let rules: Vec<_> = firing
+                .into_iter()
+                .map(|rule| (&rule.actions, rule.when.window.filter(|_| now.is_none())))
                 .collect();
-            let slots = book.as_ref().filter(|_| !ads.is_empty()).map(|book| book.ad_slots);
-            (
-                rules
-                    .map(|rule: &Rule| (&rule.actions, rule.when.window.filter(|_| now.is_none())))
-                    .collect::<Vec<_>>(),
-                ads,
-                slots,
-            )
+            let ads: Vec<_> = book.ads().iter().filter(|ad| ad.index == search.index && ad.enabled).collect();
+            let slots = (!ads.is_empty()).then_some(book.ad_slots);
+            // The same rules act differently under another storefront profile.
+            let plan = now.map(|now| book.plan_search(search, now));
+            let standing = plan.map(|plan| (plan.is_sorted_by_shopper, plan.standing_filter));
+            (!rules.is_empty() || !ads.is_empty()).then_some((rules, ads, slots, standing))
         });
         live != draft
     };
@@ -60,7 +59,7 @@ pub(super) async fn replace_sides(
     if stage.book.is_none() && stage.live.book.is_none() {
         return Ok(());
     }
-    let (text, now, at) = (comparison.query.clone(), Utc::now(), question.at);
+    let (text, now, at) = (comparison.query.clone(), Utc::now(), question.search.at);
     let run = Run { source, stage, context, question, text: &text };
     let has_budgets = stage.sets().flat_map(|set| &set.ads).any(|ad| ad.budget.is_some());
     let spend = if has_budgets { source.spend().await? } else { Default::default() };
@@ -82,8 +81,8 @@ pub(super) async fn replace_sides(
             .get("facetDistribution")
             .and_then(|counts| serde_json::from_value(counts.clone()).ok())
             .unwrap_or_default();
-        comparison.has_next_page = outcome.page.len() == question.limit
-            && question.offset.saturating_add(question.limit) < outcome.total;
+        comparison.has_next_page = outcome.page.len() == question.search.page.limit
+            && question.search.page.offset.saturating_add(question.search.page.limit) < outcome.total;
         comparison.unplaced.clear();
         comparison.caveats = run.caveats(&outcome, refusal);
         comparison.why = run.reasons(book, &outcome, &comparison.draft, at.unwrap_or(now));
@@ -100,8 +99,8 @@ impl Run<'_> {
         pipeline: Pipeline<'b>,
         no_rules: &'b Book,
     ) -> Result<(Outcome<'b>, Option<Error>)> {
-        let (key, _) = self.stage.snapshot.searchable(&self.question.index)?;
-        let ask: Ask = serde_json::from_value(self.question.request(self.text, key, self.context).body())
+        let (key, _) = self.stage.snapshot.searchable(&self.question.search.index)?;
+        let ask: Ask = serde_json::from_value(self.question.request(key, self.context).body())
             .map_err(crate::store::failed)?;
         let in_words = |failure| match failure {
             Failure::Engine(error) => error,
@@ -140,7 +139,7 @@ impl Run<'_> {
             Placed { pinned_by, badge: plain.badge.clone().or(badge), ..plain }
         };
         let page = Page {
-            hits: outcome.page.iter().zip(question.offset + 1..).map(placed).collect(),
+            hits: outcome.page.iter().zip(question.search.page.offset + 1..).map(placed).collect(),
             total: outcome.total,
             shown: outcome.shown(),
         };

@@ -19,12 +19,12 @@ impl Run<'_> {
     pub(super) fn caveats(&self, outcome: &Outcome, refusal: Option<Error>) -> Vec<Caveat> {
         let (plan, question) = (&outcome.plans[0], self.question);
         let has = |test: fn(&Mark) -> bool| outcome.page.iter().any(|placed| test(&placed.mark));
-        let is_sorted = !question.sort.is_empty() || plan.sort.is_some();
-        let is_keyword = question.hybrid.is_none();
+        let is_sorted = !question.search.sort.is_empty() || plan.sort.is_some();
+        let is_keyword = question.search.semantic_ratio().is_none();
         let has_embedder = self
             .context
             .facts
-            .get(&question.index)
+            .get(&question.search.index)
             .is_some_and(|facts| facts.settings.embedders().next().is_some());
         let texts = [
             (Doubt::LeftOut, refusal.map(|error| format!("The rules cannot be applied to this search, so shoppers get the plain results. {error}"))),
@@ -40,7 +40,7 @@ impl Run<'_> {
                 "" => "A rule changes this search to all products.".into(),
                 query => format!("A rule changes this search to “{query}”."),
             })),
-            (Doubt::Nothing, (!question.sort.is_empty() && has(|mark| matches!(mark, Mark::Pinned { .. }))).then(|| {
+            (Doubt::Nothing, (question.is_sorted_by_shopper && has(|mark| matches!(mark, Mark::Pinned { .. }))).then(|| {
                 "Pinned products keep their positions when the shopper sorts, unless the pin is set to give way.".into()
             })),
             (Doubt::Nothing, (!plan.scales.is_empty() && is_sorted).then(|| "Boosts and buries do not apply to sorted results.".into())),
@@ -48,7 +48,7 @@ impl Run<'_> {
             (Doubt::Nothing, has(|mark| matches!(mark, Mark::Sponsored(win) if win.ad.budget.is_some())).then(|| {
                 "An ad here has a budget, and leaves these results once that is spent. Previews never charge.".into()
             })),
-            (Doubt::Nothing, (is_keyword && has_embedder).then(|| KEYWORD_ONLY.into())),
+            (Doubt::Nothing, (is_keyword && question.is_plain_search && has_embedder).then(|| KEYWORD_ONLY.into())),
             (Doubt::Nothing, (!is_keyword || !question.federation.is_empty()).then(|| {
                 "The gateway makes these very searches, so the rules' effect is exact in this kind of search too.".into()
             })),
@@ -59,8 +59,9 @@ impl Run<'_> {
     /// Until the switch to the gateway is published, Endcap's native rules act on the searches that the pipeline makes.
     fn is_bent_by_leftovers(&self, outcome: &Outcome) -> bool {
         let (stage, question) = (self.stage, self.question);
-        let indexes =
-            [&question.index].into_iter().chain(question.federation.iter().skip(1).map(|(index, _)| index));
+        let indexes = [&question.search.index]
+            .into_iter()
+            .chain(question.federation.iter().skip(1).map(|(index, _)| index));
         indexes.zip(&outcome.plans).any(|(index, plan)| {
             let language = stage
                 .snapshot
@@ -70,7 +71,7 @@ impl Run<'_> {
                 .unwrap_or_default();
             let texts = [plan.query.as_deref().unwrap_or(self.text)]
                 .into_iter()
-                .chain(question.hybrid.as_ref().map(|_| ""));
+                .chain(question.search.semantic_ratio().map(|_| ""));
             let bends = |rule: &&NativeRule| {
                 let is_left_out = |id| {
                     outcome.pinned.contains(&(index.clone(), ProductId::clone(id)))
@@ -86,7 +87,7 @@ impl Run<'_> {
                     filter: &Filter::Unknown,
                     now: Some(Utc::now()),
                 });
-                let has_filter = question.filter.is_some() || !plan.filters.is_empty();
+                let has_filter = question.search.filter.is_some() || !plan.filters.is_empty();
                 firing
                     .rules
                     .iter()
@@ -104,11 +105,9 @@ impl Run<'_> {
         at: DateTime<Utc>,
     ) -> Vec<Explanation> {
         let Depth::Reasons(focus) = &self.question.depth else { return Vec::new() };
-        let (index, plan) = (&self.question.index, &outcome.plans[0]);
-        let (query, filter) = (
-            Query::at_gateway(self.text),
-            Filter::at_gateway(self.question.filter.as_deref().unwrap_or_default()),
-        );
+        let (index, plan) = (&self.question.search.index, &outcome.plans[0]);
+        let (query, filter) =
+            (Query::at_gateway(self.text), Filter::at_gateway(self.question.search.filter_text()));
         let search = Search { query: &query, filter: &filter, now: Some(at) };
         let mut firing = book.matcher.firing(search).rules;
         firing.retain(|native| {
@@ -128,7 +127,7 @@ impl Run<'_> {
                 Exclusion::UnfilterableKey
             }
             () if !plan.filters.is_empty() => Exclusion::RulesFilters,
-            () if self.question.filter.is_some() => Exclusion::SelectedFilters,
+            () if self.question.search.filter.is_some() => Exclusion::SelectedFilters,
             () => Exclusion::Unknown,
         };
         let seen = Observed {
@@ -138,10 +137,11 @@ impl Run<'_> {
             firing: &firing,
             queue: &queue,
             page: &slots,
-            offset: self.question.offset,
+            offset: self.question.search.page.offset,
             shown: &page.shown,
             filtered_out: &filtered_out,
             exclusion,
+            hidden_by_storefront: &self.context.hidden_by(index, self.question.standing_filter.as_deref()),
             gave_way: &plan.gave_way,
             synonyms: &self.stage.snapshot.settings[index].synonyms,
             focus: focus.as_ref(),
@@ -150,7 +150,7 @@ impl Run<'_> {
             &self.stage.review(Setting {
                 now: at,
                 zone: self.context.zone,
-                page_size: self.question.limit,
+                page_size: self.question.search.page.limit,
                 names: &names,
             }),
             &seen,

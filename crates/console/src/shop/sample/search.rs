@@ -3,10 +3,10 @@ use std::collections::HashMap;
 use chrono::Utc;
 use endcap_api::{Error, FacetCounts, Result};
 use endcap_meili::{Document, Hit, SearchReply, SearchRequest};
-use endcap_pipeline::filter_text;
 use endcap_rules::engine::filter::{Expression, Filter};
 use endcap_rules::engine::{Abilities, Language, Matcher, Paging, Query, Queue, Search, Slot, rescale};
 use endcap_rules::model::ProductId;
+use endcap_rules::search::SearchContext;
 use serde_json::{Value, json};
 
 use super::{Held, PRODUCTS, Sample};
@@ -43,9 +43,11 @@ impl Sample {
 
     pub(super) fn search_for_pipeline(&self, body: Value) -> Result<Value> {
         let request = |query: &Value| {
-            let mut query = query.clone();
-            query["filter"] = filter_text(&query["filter"]).into();
-            serde_json::from_value(query).map_err(failed)
+            let body = query.as_object().cloned().unwrap_or_default();
+            let index = query["indexUid"].as_str().unwrap_or_default().into();
+            let search = SearchContext::from_body(index, body).map_err(failed)?;
+            let facets = serde_json::from_value(query["facets"].clone()).unwrap_or_default();
+            Ok(SearchRequest { facets, ..SearchRequest::from(&search) })
         };
         let requests =
             body["queries"].as_array().into_iter().flatten().map(request).collect::<Result<Vec<_>>>()?;

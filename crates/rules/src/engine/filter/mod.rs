@@ -1,19 +1,18 @@
 //! The part of Meilisearch's filter syntax that Endcap writes and can reason about.
 
+mod expansion;
 mod syntax;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use serde_json::{Map, Value};
 pub use syntax::Expression;
 
 use super::fold;
-use crate::model::{Facets, FieldTest, Operator};
+use crate::model::Facets;
 
 /// The values ticked in each facet. A product needs one of each field's values.
 pub type Ticked = BTreeMap<String, BTreeSet<String>>;
-
-/// The server gives up on expanding a filter at about this many alternatives.
-const BRANCHES: usize = 100;
 
 /// Quotes any text so that a filter reads it as one field name or value.
 pub fn quote(text: &str) -> String {
@@ -29,6 +28,25 @@ pub fn of_ticked(ticked: &Ticked) -> Option<String> {
     let parts: Vec<_> =
         fields.map(|(field, values)| one_of(field, values.iter().map(String::as_str))).collect();
     (!parts.is_empty()).then(|| parts.join(" AND "))
+}
+
+/// A filter in any of its forms as one text. The list form ANDs its items, and ORs those of an inner list.
+pub fn filter_text(filter: &Value) -> String {
+    let joined = |parts: Vec<String>, joint| {
+        let parts: Vec<_> =
+            parts.iter().filter(|part| !part.trim().is_empty()).map(|part| format!("({part})")).collect();
+        parts.join(joint)
+    };
+    let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
+    let either = |value: &Value| {
+        value.as_array().map_or_else(|| text(value), |all| joined(all.iter().map(text).collect(), " OR "))
+    };
+    filter.as_array().map_or_else(|| text(filter), |all| joined(all.iter().map(either).collect(), " AND "))
+}
+
+/// The filter of a search body as one text. `None` if it has none, or a blank one.
+pub(crate) fn of_body(body: &Map<String, Value>) -> Option<String> {
+    body.get("filter").map(filter_text).filter(|text| !text.trim().is_empty())
 }
 
 /// One test of one field.
@@ -56,30 +74,11 @@ pub enum Filter {
     Ticked(Ticked),
 }
 
-/// `None` where the server's expansion is not known.
-fn expanded(expression: &Expression) -> Option<Vec<Vec<Test>>> {
-    let single = |field: &str, equals| Some(vec![vec![Test { field: field.into(), equals }]]);
-    let branches = match expression {
-        Expression::Any(parts) => Some(parts.iter().map(expanded).collect::<Option<Vec<_>>>()?.concat()),
-        Expression::All(parts) => parts.iter().try_fold(vec![vec![]], |so_far: Vec<Vec<Test>>, part| {
-            let next = expanded(part).filter(|next| next.len() * so_far.len() < BRANCHES)?;
-            Some(so_far.iter().flat_map(|a| next.iter().map(move |b| [&a[..], b].concat())).collect())
-        }),
-        Expression::Test(FieldTest { op: Operator::Exists | Operator::Contains, .. }) => None,
-        Expression::Test(FieldTest { field, op, value }) => {
-            single(field, (*op == Operator::Is).then(|| value.clone()))
-        }
-        Expression::Place => single("_geo", None),
-        Expression::Not(_) | Expression::Other => None,
-    };
-    branches.filter(|branches| branches.len() < BRANCHES)
-}
-
 impl Filter {
     pub fn parse(text: Option<&str>) -> Self {
         Expression::parse(text.unwrap_or_default())
             .as_ref()
-            .and_then(expanded)
+            .and_then(expansion::branches)
             .map_or(Self::Unknown, Self::Branches)
     }
 
@@ -162,6 +161,27 @@ mod tests {
         assert_eq!(selects_acme("price >= 10"), Some(false));
         assert_eq!(selects_acme(""), Some(false));
         assert_eq!(selects_acme("_geoRadius(1, 2, 3) AND price 1 TO 5 AND brand = acme"), Some(true));
+    }
+
+    #[test]
+    fn a_standing_filter_on_other_fields_leaves_the_answer_certain() {
+        for standing in [
+            "NOT hidden = true",
+            "price EXISTS",
+            "image IS NOT NULL",
+            "tag NOT IN [a, b]",
+            "NOT (a = 1 AND b = 2)",
+        ] {
+            assert_eq!(selects_acme(&format!("({standing}) AND brand = acme")), Some(true), "{standing}");
+            assert_eq!(selects_acme(&format!("({standing}) AND brand = x")), Some(false), "{standing}");
+        }
+    }
+
+    #[test]
+    fn a_filter_that_may_use_up_the_servers_fuel_gives_no_answer() {
+        let many: Vec<_> = (0..40).map(|n| n.to_string()).collect();
+        let filter = format!("size IN [{}] AND a = 1 AND b = 2 AND brand = acme", many.join(", "));
+        assert_eq!(selects_acme(&filter), None);
     }
 
     #[test]

@@ -16,8 +16,12 @@ pub enum Expression {
     Test(FieldTest),
     /// A test of a product's location.
     Place,
-    /// `IS NULL`, `IS EMPTY` or `STARTS WITH`.
+    /// A test of which nothing is known. The parser never makes one.
     Other,
+    /// `IS NULL`, `IS EMPTY` or `STARTS WITH`, of which only the field is followed.
+    Unfollowed {
+        field: String,
+    },
 }
 
 impl Expression {
@@ -48,7 +52,7 @@ impl Expression {
             Self::Any(parts) => parts.iter().any(|part| part.passes(values)),
             Self::Not(inner) => !inner.passes(values),
             Self::Test(test) => test.passes(&values(&test.field)),
-            Self::Place | Self::Other => false,
+            Self::Place | Self::Other | Self::Unfollowed { .. } => false,
         }
     }
 }
@@ -142,9 +146,9 @@ impl Parser {
         } else if self.keyword("CONTAINS") {
             Some(test(Operator::Contains, self.value()?))
         } else if self.keyword("NULL") || self.keyword("EMPTY") {
-            Some(Expression::Other)
+            Some(Expression::Unfollowed { field: field.into() })
         } else if self.keyword("STARTS") && self.keyword("WITH") {
-            self.value().map(|_| Expression::Other)
+            self.value().map(|_| Expression::Unfollowed { field: field.into() })
         } else {
             let least = self.value().filter(|_| self.keyword("TO"))?;
             Some(Expression::All(vec![test(Operator::AtLeast, least), test(Operator::AtMost, self.value()?)]))

@@ -4,7 +4,6 @@ mod modes;
 mod presets;
 
 use endcap_api::{Range, Visit};
-use endcap_rules::wording::field_name;
 use leptos::prelude::*;
 
 use crate::desk::{Desk, use_desk};
@@ -40,7 +39,7 @@ pub(super) fn RangeFilter(field: String) -> impl IntoView {
     let range =
         Memo::new(move |_| desk.visit.read().ranges.get(&*field.read_value()).copied().unwrap_or_default());
     let text = move || {
-        let name = field_name(&field.read_value());
+        let name = desk.catalogue.read().labels.field(&field.read_value());
         match range.get() {
             Range { least: None, most: None } => name,
             Range { least: Some(least), most: None } => format!("{name}: from {least}"),

@@ -26,6 +26,7 @@ pub(super) fn Presets() -> impl IntoView {
             if refusal.try_set(reply.clone().err().map(|error| error.message)).is_none() && reply.is_ok() {
                 name.set(String::new());
                 loaded.reload();
+                desk.refresh();
             }
         })
     };
@@ -45,7 +46,7 @@ pub(super) fn Presets() -> impl IntoView {
     view! {
         <Popover glyph=Glyph::Tag text=Signal::derive(move || in_use.get().unwrap_or("Presets".into())) is_set=Signal::derive(move || in_use.read().is_some())>
             <form class="stack" on:submit=save>
-                <Field label="Save this shopper as" hint="A preset holds everything but the words and the date, on this computer."><input type="text" bind:value=name /></Field>
+                <Field label="Save this shopper as" hint="A preset holds everything but the words and the date. Your team gets it when you publish, unless it has a picture."><input type="text" bind:value=name /></Field>
                 {move || refusal.get().map(|why| view! { <div role="alert"><Notice tone=Tone::Bad>{why}</Notice></div> })}
                 <button>"Save preset"</button>
             </form>

@@ -1,12 +1,12 @@
 //! The parameters of a GET request, as the body of a POST.
 
-use endcap_pipeline::Object;
-use endcap_rules::model::sort_keys;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
-/// A value that does not fit stays text, for Meilisearch to refuse.
-pub(super) fn parameters(query: &str) -> Object {
-    let mut body = Object::new();
+use crate::model::sort_keys;
+
+/// The search body that a query string stands for. A value that does not fit stays text, for Meilisearch to refuse.
+pub fn body_of_query_string(query: &str) -> Map<String, Value> {
+    let mut body = Map::new();
     for (name, text) in url::form_urlencoded::parse(query.as_bytes()) {
         let typed = |text: &str| serde_json::from_str(text).unwrap_or_else(|_| Value::from(text));
         let (outer, inner, value) = match &*name {
@@ -39,6 +39,6 @@ mod tests {
         let query = "q=42&limit=5&facets=a,b&sort=_geoPoint(1,2):asc,a:desc&filter=%5B%22a%3D1%22%5D&hybridEmbedder=e&hybridSemanticRatio=0.5&new=true";
         let expected = json!({"q": "42", "limit": 5, "facets": ["a", "b"], "sort": ["_geoPoint(1,2):asc", "a:desc"], "filter": ["a=1"],
                               "hybrid": {"embedder": "e", "semanticRatio": 0.5}, "new": true});
-        assert_eq!(json!(parameters(query)), expected);
+        assert_eq!(json!(body_of_query_string(query)), expected);
     }
 }
