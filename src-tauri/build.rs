@@ -1,5 +1,7 @@
 //! Builds the front end too, so that `cargo run` and `cargo install` need no other tool.
 
+mod frontend_dist;
+
 use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -13,7 +15,15 @@ const DEBIAN_CARGO: &str = "/usr/bin/cargo";
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
 fn main() -> Outcome<()> {
-    for input in ["ui", "crates/api", "crates/rules", "storefront/endcap.js", "icons", "Cargo.lock"] {
+    for input in [
+        "ui",
+        "crates/api",
+        "crates/rules",
+        "crates/screen-state",
+        "storefront/endcap.js",
+        "icons",
+        "Cargo.lock",
+    ] {
         println!("cargo::rerun-if-changed={input}");
     }
     let out = PathBuf::from(env::var("OUT_DIR")?);
@@ -31,7 +41,9 @@ fn main() -> Outcome<()> {
     }
     fs::write(dist.join("endcap.css"), styles)?;
 
-    println!("cargo::rustc-env=TAURI_CONFIG={}", serde_json::json!({"build": {"frontendDist": dist}}));
+    println!("cargo::rustc-env=TAURI_CONFIG={}", frontend_dist::config_for(&dist)?);
+    // For the tests that serve the screens to Chromium.
+    println!("cargo::rustc-env=ENDCAP_SCREENS={}", dist.display());
     // There is no such folder. With no pattern Tauri has Cargo watch it, and so build again on every run.
     Ok(tauri_build::try_build(tauri_build::Attributes::new().capabilities_path_pattern("capabilities/*"))?)
 }

@@ -30,10 +30,12 @@ jobs:
       - run: scripts/package
       - run: |
           mkdir dist
-          find target/release/bundle -maxdepth 2 \( -name '*.deb' -o -name '*.dmg' -o -name '*.exe' \) -exec cp {} dist \;
+          built=target/release
+          [[ $RUNNER_OS != macOS ]] || built=target/universal-apple-darwin/release
+          find "$built/bundle" -maxdepth 2 \( -name '*.deb' -o -name '*.dmg' -o -name '*.exe' \) -exec cp {} dist \;
           case $RUNNER_OS in
-            macOS) cp target/release/endcap-cli dist/endcap-cli-macos ;;
-            Windows) cp target/release/endcap-cli.exe dist ;;
+            macOS) cp "$built/endcap-cli" dist/endcap-cli-macos ;;
+            Windows) cp "$built/endcap-cli.exe" dist ;;
           esac
       - uses: actions/upload-artifact@v4
         with: { name: "${{ matrix.os }}", path: dist, if-no-files-found: error }

@@ -28,7 +28,15 @@ fn with_entry<T>(handle: &str, action: impl FnOnce(&Entry) -> keyring::Result<T>
     match Entry::new(SERVICE, handle).and_then(|entry| action(&entry)) {
         Ok(value) => Ok(Some(value)),
         Err(keyring::Error::NoEntry) => Ok(None),
+        Err(keyring::Error::NoStorageAccess(cause)) => {
+            tracing::warn!("the keychain refused access: {cause}");
+            Err(Error::new(
+                ErrorCode::KeychainLocked,
+                "The system keychain is locked. Unlock it, and then try again.",
+            ))
+        }
         Err(cause) => {
+            tracing::warn!("the keychain is not available: {cause}");
             Err(Error::new(ErrorCode::NoKeychain, format!("The system keychain is not available: {cause}.")))
         }
     }

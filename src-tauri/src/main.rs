@@ -2,8 +2,10 @@
 
 #![cfg_attr(not(debug_assertions), windows_subsystem = "windows")]
 
+mod closing;
 mod dialogs;
 mod keychain;
+mod log;
 mod menu;
 #[cfg(target_os = "linux")]
 mod webkit;
@@ -11,11 +13,11 @@ mod webkit;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use endcap_api::{Error, ErrorCode, Result};
+use endcap_api::{Error, ErrorCode, Result, ShellRequest};
 use endcap_console::{Console, home_folder};
 use serde_json::json;
 use tauri::ipc::Response;
-use tauri::{Manager, State};
+use tauri::{AppHandle, Manager, State, WindowEvent};
 
 const USAGE: &str = "Usage: endcap [--sample]\n\n  --sample  Open the sample shop";
 
@@ -36,6 +38,14 @@ async fn serve(
     reply.map(Response::new).map_err(|error| json!(error).to_string())
 }
 
+#[tauri::command]
+fn shell(request: ShellRequest, app: AppHandle) {
+    match request {
+        ShellRequest::Quit => closing::finish(&app),
+        ShellRequest::LogPanic(message) => tracing::error!("the page has {message}"),
+    }
+}
+
 fn main() -> ExitCode {
     let mut open_sample = false;
     for argument in std::env::args_os().skip(1) {
@@ -48,22 +58,29 @@ fn main() -> ExitCode {
     }
     #[cfg(target_os = "linux")]
     webkit::suit_the_machine();
+    log::start();
     let app = tauri::Builder::default()
         .plugin(tauri_plugin_dialog::init())
         .plugin(tauri_plugin_window_state::Builder::new().build())
         .menu(menu::build)
-        .on_menu_event(menu::forward)
+        .on_menu_event(menu::carry_out)
+        .on_window_event(|window, event| {
+            if let WindowEvent::CloseRequested { api, .. } = event {
+                api.prevent_close();
+                closing::begin(window.app_handle());
+            }
+        })
         .setup(move |app| {
             #[cfg(target_os = "linux")]
             webkit::reload_after_a_crash(app);
             let (keychain, dialogs) =
                 (Arc::new(keychain::System), Arc::new(dialogs::Native(app.handle().clone())));
-            app.manage(
-                home_folder().and_then(|folder| Console::new(&folder, keychain, dialogs, open_sample)),
-            );
+            let console =
+                home_folder().and_then(|folder| Console::new(&folder, keychain, dialogs, open_sample));
+            app.manage(console.inspect_err(|error| tracing::error!("Endcap could not start: {error}")));
             Ok(())
         })
-        .invoke_handler(tauri::generate_handler![serve]);
+        .invoke_handler(tauri::generate_handler![serve, shell]);
     app.run(tauri::generate_context!()).map_or_else(fail, |()| ExitCode::SUCCESS)
 }
 

@@ -33,7 +33,7 @@ pub fn reload_after_a_crash(app: &App) {
         let _ = window.with_webview(|view| {
             let crashes = Cell::new(0);
             view.inner().connect_web_process_terminated(move |view, reason| {
-                eprintln!("error: the window's page has stopped ({reason:?})");
+                tracing::error!("the window's page has stopped ({reason:?})");
                 if crashes.replace(crashes.get() + 1) < MOST_REVIVALS {
                     view.reload();
                 }

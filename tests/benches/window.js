@@ -40,7 +40,8 @@ async function type(texts, holds) {
 const search = (texts) => type(texts, (typed) => one(".pages[aria-busy=false]")?.dataset.query === typed);
 
 const usable = () => settled().then(() => []);
-const typing = () => search(["rain jacket", "boots", "wool socks", "tent", "backpack", "running shoes", "mug", "gloves", "water bottle"]);
+const drafted = () => until(() => one(".bar .publish:not([hidden])")).then(settled);
+const typing = () => drafted().then(() => search(["rain jacket", "boots", "wool socks", "tent", "backpack", "running shoes", "mug", "gloves", "water bottle"]));
 
 async function moving() {
   await search(["boots"]);
@@ -98,5 +99,27 @@ async function pausing() {
     const [name, state] = n % 2 ? ["Resume", false] : ["Pause", true];
     times.push(await timed(() => button(name).click(), () => one(".own .rule").textContent.includes("Paused") === state));
   }
+  return times;
+}
+
+// From a keystroke in the editor until the page says that it is on disk, before layout and painting.
+async function naming() {
+  one(".own .rule .link").click();
+  await until(() => one(".editor[aria-busy=false]") && one(".pages[aria-busy=false]"));
+  const times = [];
+  for (let length = 1; length <= 60; length++) {
+    await pause(120);
+    const began = performance.now();
+    const state = one(".editor > header .hint");
+    const saved = new Promise((done) => {
+      const watcher = new MutationObserver(() => state.textContent === "Saved" && (watcher.disconnect(), done()));
+      watcher.observe(state, { subtree: true, characterData: true, childList: true });
+    });
+    Object.assign(one(".rule-name"), { value: "x".repeat(length) }).dispatchEvent(new Event("input", { bubbles: true }));
+    await saved;
+    times.push(performance.now() - began);
+  }
+  await until(() => one(".editor[aria-busy=false]"));
+  button("Done").click();
   return times;
 }

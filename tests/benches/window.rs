@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "the tests use the rest of these modules")]
 
+#[path = "../window/chromium.rs"]
+mod chromium;
 #[path = "../window/desktop.rs"]
 mod desktop;
 #[path = "../window/window.rs"]
@@ -60,13 +62,16 @@ async fn main() -> Result<()> {
     report(&window, "keystroke, before the cards are laid out and painted", "typingUnpainted").await?;
     report(&window, "moving a pin, before layout and painting", "movingUnpainted").await?;
 
-    window.replace_rules(rules(10_000, "words", |n| (1001 + n % 560).to_string())).await?;
-    window.see_in(".bulk", "10,000 rules").await?;
+    for (count, what) in [(10, "10 rules"), (10_000, "10,000 rules")] {
+        window.replace_rules(rules(count, "words", |n| (1001 + n % 560).to_string())).await?;
+        window.see_in(".bulk", what).await?;
+        report(&window, &format!("saving a keystroke of a rule's name, {what}"), "naming").await?;
+    }
     let window = starts(window, "with 10,000 rules").await?;
     report(&window, "keystroke to painted cards, 10,000 rules", "typing").await?;
     report(&window, "opening the list of 10,000 rules", "opening").await?;
     report(&window, "a frame of scrolling it", "scrolling").await?;
     report(&window, "a keystroke of filtering it", "filtering").await?;
-    report(&window, "pausing one of them", "pausing").await?;
+    report(&window, "pausing one of them, until it is checked and painted", "pausing").await?;
     window.close().await.map(drop)
 }

@@ -7,13 +7,33 @@ use serde_json::{Value, json};
 use crate::support::{Cli, pin, rule, rule_file};
 
 pub fn register(suite: &mut Suite) {
-    register!(suite; convert_reads_both_recorded_dialects, convert_reads_any_encoding, a_bad_file_is_refused_by_cause, an_absent_server_is_one_clear_message;
+    register!(suite; convert_reads_both_recorded_dialects, convert_reads_any_encoding, a_windows_file_is_read_whatever_the_computers_zone, a_bad_file_is_refused_by_cause, an_absent_server_is_one_clear_message;
         live: a_refusal_says_what_is_wrong_with_the_key, without_yes_nothing_is_written, export_gives_back_what_was_published,
         a_rule_is_never_published_with_another_meaning, check_reports_findings_and_nothing_for_a_sound_rule);
 }
 
 fn offline() -> Result<Cli> {
     Cli::at(&format!("http://127.0.0.1:{}", free_port()))
+}
+
+async fn a_windows_file_is_read_whatever_the_computers_zone() -> Result<()> {
+    let cli = offline()?;
+    std::fs::create_dir(cli.folder.path().join("Mes règles"))?;
+    cli.write(
+        "Mes règles/été 2027.csv",
+        "Search term;SKU;Last day;Time zone\r\nhats;007;2027-03-28;Europe/Paris\r\n",
+    )?;
+    for zone in ["Pacific/Auckland", "America/Los_Angeles"] {
+        let output = cli
+            .command(&["convert", "Mes règles/été 2027.csv", "--index", "shop"])
+            .env("TZ", zone)
+            .output()?;
+        assert!(!output.stdout.contains(&b'\r'), "{output:?}");
+        let converted = &serde_json::from_slice::<Value>(&output.stdout)?["rules"][0];
+        assert_eq!(converted["when"]["window"], json!({"end": "2027-03-29T00:00", "zone": "Europe/Paris"}));
+        assert_eq!(converted["actions"], json!([pin("007", 1)]));
+    }
+    Ok(())
 }
 
 async fn convert_reads_both_recorded_dialects() -> Result<()> {

@@ -11,10 +11,10 @@ use endcap_testkit::suite::Suite;
 use endcap_testkit::{in_repository, register};
 use serde_json::{Value, json};
 
-use crate::support::Desk;
+use crate::support::{Cli, Desk};
 
 pub fn register(suite: &mut Suite) {
-    register!(suite; format_1_still_opens, format_1_with_the_gateway_still_opens; live: format_1_on_a_server_still_opens);
+    register!(suite; format_1_still_opens, format_1_with_the_gateway_still_opens, format_3_still_opens_with_its_journal; live: format_1_on_a_server_still_opens, format_3_on_a_server_still_opens);
 }
 
 const ONE_CLICK: Activity = Activity { hits: 1, clicks: 1, conversions: 0 };
@@ -81,5 +81,36 @@ async fn format_1_on_a_server_still_opens(binary: Binary) -> Result<()> {
     desk.call(calls::SetRetention { days: 3650 }).await?;
     desk.call(calls::FetchCollected {}).await?;
     assert_eq!(gateway_figures(&desk).await?, ONE_CLICK);
+    Ok(())
+}
+
+async fn format_3_still_opens_with_its_journal() -> Result<()> {
+    let copy = tempfile::tempdir()?;
+    std::fs::create_dir(copy.path().join("home"))?;
+    std::fs::copy(
+        in_repository("tests/fixtures/format-3/endcap.sqlite"),
+        copy.path().join("home/endcap.sqlite"),
+    )?;
+    let draft = Desk::start(copy.into(), Desk::new()?.keychain)?.open(ConnectionId::SAMPLE).await?;
+    let unpublished: Vec<_> =
+        draft.rules.iter().filter(|view| !view.is_published).map(|view| &view.rule.name).collect();
+    assert_eq!(unpublished, ["Shop window!"]);
+    Ok(())
+}
+
+async fn format_3_on_a_server_still_opens(binary: Binary) -> Result<()> {
+    let read = |name: &str| -> Result<Value> {
+        Ok(serde_json::from_slice(&std::fs::read(in_repository("tests/fixtures/format-3").join(name))?)?)
+    };
+    let server = Server::with_shop(&binary).await?;
+    server
+        .load(
+            "endcap_state",
+            "id",
+            &json!({"filterableAttributes": ["open"]}),
+            &read("server.json")?["endcap_state"],
+        )
+        .await?;
+    assert_eq!(Cli::on(&server)?.json(&["export", "--url", &server.url])?, read("every-field.json")?);
     Ok(())
 }

@@ -16,7 +16,9 @@ async fn no_crate_knows_what_it_must_not() -> Result<()> {
     let pure = [network, database, window, &["tokio", "iana-time-zone"]].concat();
     for (package, forbidden) in [
         ("endcap-rules", pure.clone()),
-        ("endcap-api", pure),
+        ("endcap-api", pure.clone()),
+        ("endcap-screen-state", pure),
+        ("endcap-log", [network, database, window].concat()),
         ("endcap-meili", [database, window].concat()),
         ("endcap-pipeline", [database, window].concat()),
         ("endcap-gateway", window.into()),

@@ -8,6 +8,7 @@ mod formats;
 mod gateway;
 mod layers;
 mod live;
+mod logs;
 mod moving_in;
 mod previewing;
 mod schema;
@@ -25,6 +26,7 @@ fn main() -> std::process::ExitCode {
     formats::register(&mut suite);
     gateway::register(&mut suite);
     layers::register(&mut suite);
+    logs::register(&mut suite);
     moving_in::register(&mut suite);
     previewing::register(&mut suite);
     schema::register(&mut suite);

@@ -21,7 +21,7 @@ fn card(n: usize) -> String {
     format!("css:.draft .card:nth-child({n})")
 }
 
-async fn putting_a_product_first_takes_four_actions() -> Result<()> {
+pub async fn putting_a_product_first_takes_four_actions() -> Result<()> {
     let window = Window::on_sample().await?;
     window.search("hats").await?;
     let fifth = window.titles(".draft").await?.remove(4);
@@ -32,7 +32,7 @@ async fn putting_a_product_first_takes_four_actions() -> Result<()> {
     window.close().await.map(drop)
 }
 
-async fn dragging_and_undoing() -> Result<()> {
+pub async fn dragging_and_undoing() -> Result<()> {
     let window = Window::on_sample().await?;
     window.search("hats").await?;
     let hats = window.titles(".draft").await?;
@@ -78,7 +78,7 @@ async fn dragging_and_undoing() -> Result<()> {
     window.close().await.map(drop)
 }
 
-async fn the_keyboard_alone_will_do() -> Result<()> {
+pub async fn the_keyboard_alone_will_do() -> Result<()> {
     let window = Window::on_sample().await?;
     let tab_to = async |selector: &str| {
         eventually(async || {
@@ -157,7 +157,7 @@ async fn time_travel() -> Result<()> {
     window.close().await.map(drop)
 }
 
-async fn the_publish_review() -> Result<()> {
+pub async fn the_publish_review() -> Result<()> {
     let window = Window::on_sample().await?;
     window.search("wool").await?;
     window.put_first(&window.titles(".draft").await?[0]).await?;

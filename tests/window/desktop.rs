@@ -8,7 +8,14 @@ use anyhow::{Context, Result, ensure};
 use endcap_testkit::{Process, free_port, in_repository, on_path};
 use tempfile::TempDir;
 
+use crate::chromium::{Host, IN_CHROMIUM};
+
 pub const AXE: &str = "tests/js/node_modules/axe-core/axe.min.js";
+
+/// The window under test. `ENDCAP_TEST_WINDOW` names another than the one just built, such as an installed one.
+pub fn program() -> String {
+    std::env::var("ENDCAP_TEST_WINDOW").unwrap_or(env!("CARGO_BIN_EXE_endcap").into())
+}
 
 pub fn missing_tool() -> Option<&'static str> {
     let absent = ["Xvfb", "dbus-daemon", "gnome-keyring-daemon", "WebKitWebDriver", "xdotool", "pkill"]
@@ -19,6 +26,8 @@ pub fn missing_tool() -> Option<&'static str> {
 
 pub struct Desktop {
     pub driver_port: u16,
+    /// Set where the screens run in Chromium, which needs no screen, bus or keychain.
+    pub chromium: Option<Host>,
     environment: Vec<(&'static str, String)>,
     /// The newest first, which is the order in which they must end.
     processes: Vec<Process>,
@@ -44,11 +53,17 @@ impl Desktop {
             .chain([("ENDCAP_HOME", format!("{home}/endcap"))]);
         let mut desktop = Self {
             driver_port: free_port(),
+            chromium: None,
             environment: environment.collect(),
             processes: Vec::new(),
             folder,
         };
 
+        if IN_CHROMIUM.try_with(|()| ()).is_ok() {
+            desktop.chromium = Some(Host::start()?);
+            desktop.spawn(&["chromedriver", &format!("--port={}", desktop.driver_port)])?;
+            return Ok(desktop);
+        }
         let display = desktop.announcing(&[
             "Xvfb",
             "-displayfd",
@@ -95,7 +110,7 @@ impl Desktop {
     /// Starts the program as a user does, with no WebDriver, and returns its process id.
     pub fn launch(&mut self, arguments: &[&str]) -> Result<u32> {
         self.environment.retain(|(name, _)| *name != "TAURI_WEBVIEW_AUTOMATION");
-        self.spawn(&[&[env!("CARGO_BIN_EXE_endcap")], arguments].concat()).map(|child| child.id())
+        self.spawn(&[&[program().as_str()], arguments].concat()).map(|child| child.id())
     }
 
     pub fn pixels(&self) -> Result<Vec<u8>> {
@@ -136,5 +151,14 @@ impl Desktop {
         BufReader::new(self.spawn(words)?.stdout.as_mut().context("no output")?).read_line(&mut line)?;
         ensure!(!line.is_empty(), "{} did not start", words[0]);
         Ok(line.trim().into())
+    }
+}
+
+impl Drop for Desktop {
+    /// A browser outlives its driver if its test has failed. Its profile in this desktop's folder tells it from others.
+    fn drop(&mut self) {
+        if self.chromium.is_some() {
+            let _ = Command::new("pkill").arg("-f").arg(self.path("profile")).status();
+        }
     }
 }

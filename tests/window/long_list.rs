@@ -31,9 +31,11 @@ async fn scroll_to(window: &Window, step: i32, place: usize) -> Result<()> {
     Ok(())
 }
 
-async fn scrolling_reaches_every_rule_and_keeps_few_in_the_page() -> Result<()> {
+pub async fn scrolling_reaches_every_rule_and_keeps_few_in_the_page() -> Result<()> {
     let window = Window::on_sample().await?;
     window.replace_rules(rules(260, "words", |n| (1001 + n).to_string())).await?;
+    let height = window.run("return document.querySelector('.own').scrollHeight", []).await?;
+    ensure!(height.as_u64() > Some(260 * 50), "the scroll bar stands for only {height} pixels");
     scroll_to(&window, 2000, 259).await?;
     scroll_to(&window, -100_000, 0).await?;
     scroll_to(&window, 100_000, 259).await?;

@@ -2,9 +2,12 @@
 
 mod beyond_rules;
 mod by_hand;
+mod chromium;
 mod desktop;
 mod long_list;
+mod lost_work;
 mod main_job;
+mod other_systems;
 mod real_shops;
 mod searches;
 mod team;
@@ -16,6 +19,7 @@ use endcap_testkit::suite::Suite;
 
 fn main() -> std::process::ExitCode {
     let mut suite = Suite::default();
+    other_systems::register(&mut suite);
     match desktop::missing_tool() {
         Some(tool) => suite.skip("window", &format!("{tool} is not installed; scripts/test installs it")),
         None => {
@@ -23,6 +27,7 @@ fn main() -> std::process::ExitCode {
             by_hand::register(&mut suite);
             long_list::register(&mut suite);
             beyond_rules::register(&mut suite);
+            lost_work::register(&mut suite);
             real_shops::register(&mut suite);
             searches::register(&mut suite);
             team::register(&mut suite);

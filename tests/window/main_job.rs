@@ -25,7 +25,7 @@ struct Script {
     other_colour: &'static str,
 }
 
-async fn on_the_sample_shop() -> Result<()> {
+pub async fn on_the_sample_shop() -> Result<()> {
     let window = Window::open(Desktop::start(true)?, &[]).await?;
     window.click("Open the sample shop").await?;
     window.see_in(".side.live .card", "€").await?;
@@ -39,7 +39,7 @@ async fn on_the_sample_shop() -> Result<()> {
     work(window, &script).await?.close().await.map(drop)
 }
 
-async fn on_a_real_server(binary: Binary) -> Result<()> {
+pub async fn on_a_real_server(binary: Binary) -> Result<()> {
     let (server, shop) = (Server::with_shop(&binary).await?, recordings::shop());
     server.load("articles", "n", &json!({}), &json!([{"n": 1, "headline": "Caring for boots"}])).await?;
     server.pin_by_hand("by-hand", 1, "socks", "p1", 0).await?;
@@ -67,8 +67,11 @@ async fn on_a_real_server(binary: Binary) -> Result<()> {
     };
     let window = work(window, &script).await?;
     assert_eq!(hit_ids(&server.search("shop", json!({"q": "shoes"})).await?, "id")[0], "p20");
-    let keychain = std::fs::read(window.close().await?.path("keyrings/login.keyring"))?;
-    assert!(keychain.len() > 200, "the keychain holds no item");
+    let desktop = window.close().await?;
+    if desktop.chromium.is_none() {
+        let keychain = std::fs::read(desktop.path("keyrings/login.keyring"))?;
+        assert!(keychain.len() > 200, "the keychain holds no item");
+    }
     Ok(())
 }
 

@@ -50,7 +50,7 @@ async fn a_pin_is_published(binary: &Binary, plugin: Plugin) -> Result<()> {
     tour.window.click("Review and publish").await?;
     tour.window.see_in("dialog", "storefront").await?;
     let review = tour.window.text("dialog").await?;
-    ensure!(!review.contains(['{', '=', '_']), "the review shows code:\n{review}");
+    ensure!(!review.contains(['{', '[', '=']), "the review shows code:\n{review}");
     tour.window.click("Publish ").await?;
     tour.window.see("The server has confirmed it").await?;
     assert_eq!(previewed, titles_for_shoppers(&server, plugin).await?);

@@ -13,7 +13,7 @@ pub fn register(suite: &mut Suite) {
     register!(suite; a_search_without_results_is_fixed_and_published, a_file_is_imported_charted_and_saved; live: a_heard_search_is_fixed_and_published);
 }
 
-async fn a_search_without_results_is_fixed_and_published() -> Result<()> {
+pub async fn a_search_without_results_is_fixed_and_published() -> Result<()> {
     let window = Window::on_sample().await?;
     window.click("Searches").await?;
     window.see("Generated sample figures").await?;

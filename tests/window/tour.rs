@@ -52,10 +52,9 @@ impl Tour {
 
     pub async fn stop(&mut self, name: &str) -> Result<()> {
         eventually(async || {
-            ensure!(
-                self.window.texts("[aria-busy=true], .loading").await?.is_empty(),
-                "{name} is still loading"
-            );
+            // What is behind a dialog may wait for as long as a publish does.
+            let busy = ":is(dialog[open], body:not(:has(dialog[open]))) :is([aria-busy=true], .loading)";
+            ensure!(self.window.texts(busy).await?.is_empty(), "{name} is still loading");
             Ok(())
         })
         .await?;

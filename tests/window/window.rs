@@ -14,7 +14,8 @@ use fantoccini::{Client, ClientBuilder};
 use hyper_util::client::legacy::connect::HttpConnector;
 use serde_json::{Value, json};
 
-use crate::desktop::Desktop;
+use crate::chromium::Host;
+use crate::desktop::{Desktop, program};
 
 pub struct Window {
     pub client: Client,
@@ -23,14 +24,20 @@ pub struct Window {
 
 impl Window {
     pub async fn open(desktop: Desktop, arguments: &[&str]) -> Result<Self> {
-        let capabilities =
-            json!({"webkitgtk:browserOptions": {"binary": env!("CARGO_BIN_EXE_endcap"), "args": arguments}});
+        let capabilities = match desktop.chromium {
+            Some(_) => Host::capabilities(&desktop.path("profile")),
+            None => json!({"webkitgtk:browserOptions": {"binary": program(), "args": arguments}}),
+        };
         let mut builder = ClientBuilder::new(HttpConnector::new());
         builder.capabilities(serde_json::from_value(capabilities)?);
         let client = eventually(async || {
             Ok(builder.connect(&format!("http://127.0.0.1:{}", desktop.driver_port)).await?)
         })
         .await?;
+        if let Some(host) = &desktop.chromium {
+            host.restart_console(&desktop.path("endcap"), arguments.contains(&"--sample")).await?;
+            client.goto(&host.url).await?;
+        }
         let window = Self { client, desktop };
         window.control("css:main").await?;
         window
@@ -42,25 +49,32 @@ impl Window {
     pub async fn on_sample() -> Result<Self> {
         let window = Self::open(Desktop::start(true)?, &["--sample"]).await?;
         window.see("With your draft").await?;
+        window.control("css:.bar .publish").await?;
         Ok(window)
     }
 
     pub async fn on_server(server: &Server, has_keychain: bool) -> Result<Self> {
+        Self::at(&server.url, has_keychain).await
+    }
+
+    pub async fn at(address: &str, has_keychain: bool) -> Result<Self> {
         let window = Self::open(Desktop::start(has_keychain)?, &[]).await?;
-        window.type_in("Server address", &server.url).await?;
+        window.type_in("Server address", address).await?;
         window.type_in("API key", &format!("{MASTER_KEY}\n")).await.map(|()| window)
     }
 
     /// Kills the program, as a crash would, and starts it again.
     pub async fn crash_and_reopen(self) -> Result<Self> {
-        let process =
-            self.desktop.xdotool(&["search", "--onlyvisible", "--name", "^Endcap$", "getwindowpid"])?;
-        ensure!(
-            std::process::Command::new("sh")
-                .args(["-c", &format!("kill -KILL {process}")])
-                .status()?
-                .success()
-        );
+        if self.desktop.chromium.is_none() {
+            let process =
+                self.desktop.xdotool(&["search", "--onlyvisible", "--name", "^Endcap$", "getwindowpid"])?;
+            ensure!(
+                std::process::Command::new("sh")
+                    .args(["-c", &format!("kill -KILL {process}")])
+                    .status()?
+                    .success()
+            );
+        }
         let _ = self.client.close().await;
         Self::open(self.desktop, &[]).await
     }
@@ -92,10 +106,7 @@ impl Window {
     pub async fn click(&self, name: &str) -> Result<()> {
         eventually(async || {
             // The reply to an edit can move the editor's controls between aiming and clicking.
-            ensure!(
-                !self.text(".editor > header").await?.contains("Saving"),
-                "the rule is still being saved"
-            );
+            ensure!(self.texts(".editor[aria-busy=true]").await?.is_empty(), "the rule is still being saved");
             Ok(self.find(name).await?.click().await?)
         })
         .await
@@ -228,6 +239,9 @@ impl Window {
 
     /// Answers the system's own file dialog.
     pub async fn pick_file(&self, title: &str, path: &Path) -> Result<()> {
+        if let Some(host) = &self.desktop.chromium {
+            return Ok(host.files.send(path.into())?);
+        }
         let dialog = || self.desktop.xdotool(&["search", "--onlyvisible", "--name", &format!("^{title}$")]);
         let id = eventually(async || dialog()).await.context("no file dialog")?;
         eventually(async || {

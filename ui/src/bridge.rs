@@ -1,7 +1,7 @@
 //! The only way from the screens to the console.
 
 use endcap_api::calls::{Call, Request};
-use endcap_api::{Error, ErrorCode, Result};
+use endcap_api::{Error, ErrorCode, Result, ShellRequest};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use wasm_bindgen::prelude::*;
@@ -11,6 +11,17 @@ use web_sys::js_sys::{JSON, Uint8Array};
 extern "C" {
     #[wasm_bindgen(js_namespace = ["window", "__TAURI_INTERNALS__"], catch)]
     async fn invoke(command: &str, arguments: JsValue) -> std::result::Result<JsValue, JsValue>;
+
+    /// The same function, for a request that has no reply. It works even while the page is panicking.
+    #[wasm_bindgen(js_namespace = ["window", "__TAURI_INTERNALS__"], js_name = invoke)]
+    fn invoke_and_forget(command: &str, arguments: JsValue);
+}
+
+pub fn tell_shell(request: &ShellRequest) {
+    invoke_and_forget(
+        "shell",
+        JSON::parse(&serde_json::json!({"request": request}).to_string()).unwrap_or_default(),
+    );
 }
 
 pub async fn call<C: Call>(call: C) -> Result<C::Reply> {

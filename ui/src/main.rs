@@ -15,6 +15,9 @@ const HEAP: usize = 96 << 20;
 
 fn main() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(HEAP)));
-    console_error_panic_hook::set_once();
+    std::panic::set_hook(Box::new(|panic| {
+        console_error_panic_hook::hook(panic);
+        bridge::tell_shell(&endcap_api::ShellRequest::LogPanic(panic.to_string()));
+    }));
     leptos::mount::mount_to_body(app::Root);
 }

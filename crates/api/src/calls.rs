@@ -21,6 +21,15 @@ macro_rules! calls {
             $($name($name),)*
         }
 
+        impl Request {
+            /// What the log calls it. Its fields can hold a key, so they are never logged.
+            pub fn name(&self) -> &'static str {
+                match self {
+                    $(Self::$name(_) => stringify!($name),)*
+                }
+            }
+        }
+
         $(
             $(#[$doc])*
             #[derive(Clone, Serialize, Deserialize)]
@@ -90,6 +99,14 @@ calls! {
     GetDraft {} -> Draft;
     /// Edits in a row with the same `burst` are one step to undo, as when typing.
     EditDraft { edit: Edit, burst: Option<String> } -> Draft;
+    /// Puts an edit on disk, and does nothing else. It is applied before the next request that needs the draft.
+    SaveEdit { edit: Edit, burst: Option<String>, seen: Seen } -> EditId;
+    /// Undoes or redoes one step. It asks the server nothing.
+    StepHistory { backwards: bool } -> ();
+    /// Reads the server again.
+    Reread {} -> ();
+    /// The checked draft, as far as it differs from the view with the serial `since`.
+    GetDraftChanges { since: u64 } -> DraftChanges;
     Adopt { uid: Uid } -> Draft;
     Undo {} -> Draft;
     Redo {} -> Draft;
@@ -98,6 +115,14 @@ calls! {
     Preview { visit: Visit, focus: Option<RuleId> } -> Comparison;
     GetPlan {} -> Plan;
     Publish { fingerprint: String, signature: Signature } -> Draft;
+    /// The plan for the draft without the changes that are held back.
+    GetPartialPlan { held_back: Vec<Change> } -> Plan;
+    /// The impact of that plan.
+    GetPartialImpact { held_back: Vec<Change> } -> Impact;
+    /// Publishes that plan. What is held back stays in the draft.
+    PublishPart { held_back: Vec<Change>, fingerprint: String, signature: Signature } -> Draft;
+    /// How many of the shop's own tasks the server has yet to run. A publish waits behind them.
+    GetQueueLength {} -> usize;
     /// Newest first.
     GetHistory {} -> Vec<Revision>;
     /// Version 0 is the empty set.

@@ -28,6 +28,10 @@ pub struct Draft {
     pub touched: Option<RuleId>,
     /// The open index as the draft's storefront profile shows it.
     pub catalogue: Option<Catalogue>,
+    /// Tells this view of the draft from others. A later view has a higher one, and none has 0.
+    pub serial: u64,
+    /// The number of the published version that the draft builds on, or 0.
+    pub version: u64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -29,6 +29,8 @@ pub enum ErrorCode {
     TooNew,
     BadInput,
     NoKeychain,
+    /// The keychain is there, and was not unlocked.
+    KeychainLocked,
     Storage,
     Cancelled,
     Internal,

@@ -40,6 +40,6 @@ pub struct ChangedSearch {
 pub enum Job {
     Impact,
     ImportSearches,
-    /// It cannot be cancelled.
+    /// Cancelling it leaves the server in a state that the next publish finishes or undoes.
     Publish,
 }

@@ -20,6 +20,8 @@ pub struct Comparison {
     pub why: Vec<Explanation>,
     /// Whether it is of a plain search, because no profile says what the storefront sends.
     pub is_plain_search: bool,
+    /// The number of the published version that the previewed draft builds on, or 0.
+    pub version: u64,
 }
 
 impl Comparison {

@@ -1,4 +1,4 @@
-use endcap_rules::model::RuleId;
+use endcap_rules::model::{IndexName, IndexSelection, RuleId, WordRule};
 use endcap_rules::review::Finding;
 use serde::{Deserialize, Serialize};
 
@@ -17,6 +17,8 @@ pub struct Plan {
     pub clashes: Vec<crate::Clash>,
     /// Who signed the last publish from this computer.
     pub publisher: String,
+    /// The steps to list in the review: [`Self::steps`], and in their places those that are held back.
+    pub listed: Vec<Step>,
 }
 
 impl Plan {
@@ -39,6 +41,23 @@ pub struct Step {
     pub subject: String,
     pub text: String,
     pub notes: Vec<String>,
+    /// The change that it publishes. `None` for a step that cannot be held back.
+    pub change: Option<Change>,
+}
+
+/// A part of a draft that can be published, or held back, by itself.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Change {
+    Rule(RuleId),
+    RuleOrder,
+    Ad(RuleId),
+    AdOrder,
+    AdSlots,
+    Word(WordRule),
+    /// An index has one pair of lengths, so the new pair and the old one go together.
+    TypoLengths(IndexName),
+    Storefront(IndexSelection),
+    Delivery,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -17,9 +17,16 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 #[tokio::main]
 async fn main() -> ExitCode {
-    match commands::run(arguments::Arguments::parse().command).await {
+    let command = arguments::Arguments::parse().command;
+    if matches!(command, arguments::Command::Gateway(_)) {
+        endcap_log::to_json_lines();
+    } else {
+        endcap_log::to_standard_error();
+    }
+    match Box::pin(commands::run(command)).await {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
+            tracing::debug!(code = ?error.code, field = error.field, "the command failed");
             eprintln!("error: {error}");
             ExitCode::FAILURE
         }

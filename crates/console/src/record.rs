@@ -2,6 +2,10 @@
 //!
 //! Document "0" is the head. Each publish has one more document: its claim while it runs, and its
 //! revision afterwards. Data is one string, so that the server does not index a field for every uid.
+//!
+//! A publisher that stalled and was taken for dead may still overwrite the head. So whoever takes a claim over
+//! says so in the document "takeover", and from then on each publish writes a copy of the head that is named after
+//! that takeover. The stalled publisher does not know that name, so the copy survives, and readers prefer it.
 
 use std::collections::BTreeMap;
 use std::mem::take;
@@ -20,6 +24,7 @@ use crate::shop::{Shop, in_plain_words, unless_missing};
 
 pub(crate) const STATE_INDEX: &str = "endcap_state";
 const HEAD: &str = "0";
+const TAKEOVER: &str = "takeover";
 /// A document is written in the oldest format that can hold it, so that older Endcaps go on working where they can.
 const FIRST_FORMAT: u64 = 1;
 /// A set with storefront profiles. An Endcap that does not know them refuses it, and so cannot drop them.
@@ -39,6 +44,9 @@ pub(crate) struct Record {
     pub history: Vec<Revision>,
     /// When each index of the set was created, to tell when another has been swapped in.
     pub indexes: BTreeMap<IndexName, String>,
+    /// The id of the claim that last took another over.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub takeover: Option<String>,
 }
 
 /// A publish that has begun and not ended. It is both a lock and a journal.
@@ -66,6 +74,10 @@ pub(crate) struct Claim {
 
 pub(crate) fn settings() -> SettingsPatch {
     SettingsPatch { filterable_attributes: vec![OPEN.into()], ..SettingsPatch::private() }
+}
+
+fn head_copy(takeover: &str) -> String {
+    format!("head-{takeover}")
 }
 
 fn format_of(set: &RuleSet) -> u64 {
@@ -107,7 +119,22 @@ pub(crate) async fn fetch<T: DeserializeOwned>(shop: &dyn Shop, id: &str) -> Res
 
 impl Record {
     pub async fn load(shop: &dyn Shop) -> Result<Self> {
-        Ok(unless_missing(fetch(shop, HEAD).await)?.unwrap_or_default())
+        let documents =
+            unless_missing(shop.fetch(&STATE_INDEX.into(), &[HEAD.into(), TAKEOVER.into()], None).await)?;
+        let named = |id: &str| documents.iter().find(|document| document.text("id").as_deref() == Some(id));
+        let head: Self = named(HEAD).map(read).transpose()?.unwrap_or_default();
+        let takeover: Option<String> = named(TAKEOVER).map(read).transpose()?;
+        let Some(id) = takeover.as_ref().filter(|_| head.takeover != takeover) else { return Ok(head) };
+        // An older Endcap knows of no takeover either, but its head goes on from the copy's history.
+        let is_missing_from_head =
+            |copy: &Self| copy.latest().is_some_and(|latest| !head.history.contains(latest));
+        let copy = fetch(shop, &head_copy(id)).await?.filter(is_missing_from_head);
+        Ok(Self { takeover, ..copy.unwrap_or(head) })
+    }
+
+    /// The number of the latest version, or 0.
+    pub fn version(&self) -> u64 {
+        self.latest().map_or(0, |latest| latest.number)
     }
 
     pub async fn latest_id(client: &Client) -> Result<Option<String>> {
@@ -125,6 +152,7 @@ impl Record {
         head.0.extend(self.latest().map(|latest| (REVISION.into(), json!(latest.id))));
         [head]
             .into_iter()
+            .chain(self.takeover.as_ref().map(|id| document(&head_copy(id), format, false, self)))
             .chain(self.latest().map(|latest| document(&latest.id, format, false, &self.set)))
             .collect()
     }
@@ -182,6 +210,11 @@ impl Claim {
     /// Ends it. Unlike a deletion, this can be written in one step with another document.
     pub fn tombstone(&self) -> Document {
         note(&self.id, &())
+    }
+
+    /// Says that this claim has taken over from one whose publisher may yet wake up.
+    pub fn takeover(&self) -> Document {
+        note(TAKEOVER, &self.id)
     }
 
     /// Whether its publisher is known not to be at work. A desktop publishes one thing at a time.

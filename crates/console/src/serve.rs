@@ -1,11 +1,14 @@
 //! The console as the window sees it.
 
 use std::path::{Path, PathBuf};
+use std::pin::Pin;
 use std::sync::{Arc, Mutex};
+use std::time::Instant;
 
 use endcap_api::calls::{Call, Request};
 use endcap_api::{
-    Attachment, ConnectionId, Error, ErrorCode, ExportFormat, Exported, Home, ImportReport, Result, Workspace,
+    Attachment, ConnectionId, Error, ErrorCode, ExportFormat, Exported, Home, ImportReport, Job, Result,
+    Workspace,
 };
 use endcap_rules::model::RuleId;
 
@@ -14,7 +17,7 @@ use crate::desktop::{Dialogs, FileKind, Keychain, blocking};
 use crate::lock;
 use crate::session::{Session, read_photo};
 use crate::shop::{Sample, Shop};
-use crate::store::{Saved, Store};
+use crate::store::{Saved, SavedEdit, Store};
 use crate::transfer;
 
 const JSON: FileKind = FileKind { name: "Rule files", extensions: &["json"] };
@@ -60,10 +63,31 @@ impl Console {
 
     /// The reply is the JSON of the type that the request's [`Call`] names.
     pub async fn serve(&self, request: Request) -> Result<Vec<u8>> {
+        let (name, began) = (request.name(), Instant::now());
+        let reply = self.answer(request).await;
+        match &reply {
+            Ok(_) => tracing::debug!(request = name, took = ?began.elapsed()),
+            Err(error) => tracing::warn!(request = name, code = ?error.code, "{error}"),
+        }
+        reply
+    }
+
+    /// A job that closing the window would cut short, if one is running.
+    pub fn unfinished_job(&self) -> Option<Job> {
+        let session = self.session().ok()?;
+        [Job::Publish, Job::ImportSearches].into_iter().find(|job| session.is_running(*job))
+    }
+
+    async fn answer(&self, request: Request) -> Result<Vec<u8>> {
+        if let Some(session) = self.session().ok().filter(|_| needs_current_draft(&request)) {
+            session.apply_saved_edits().await?;
+        }
         macro_rules! dispatch {
             ($($name:ident { $($field:ident),* } => $reply:expr,)*) => {
                 match request {
-                    $(Request::$name(endcap_api::calls::$name { $($field),* }) => reply::<endcap_api::calls::$name>($reply?),)*
+                    $(Request::$name(endcap_api::calls::$name { $($field),* }) => {
+                        on_the_heap(|| async { reply::<endcap_api::calls::$name>($reply?) }).await
+                    })*
                 }
             };
         }
@@ -101,14 +125,22 @@ impl Console {
 
             GetDraft {} => self.session()?.fresh_draft().await,
             EditDraft { edit, burst } => self.session()?.edit(edit, burst).await,
+            SaveEdit { edit, burst, seen } => self.session()?.save_edit(SavedEdit { edit, burst, seen }),
+            StepHistory { backwards } => self.session()?.step_history(backwards).await,
+            Reread {} => self.session()?.reread().await,
+            GetDraftChanges { since } => self.session()?.draft_changes(since).await,
             Adopt { uid } => self.session()?.adopt(uid).await,
             Undo {} => self.session()?.step(true).await,
             Redo {} => self.session()?.step(false).await,
             ApplyRemedy { remedy } => self.session()?.apply_remedy(remedy).await,
 
             Preview { visit, focus } => self.session()?.preview(visit, focus).await,
-            GetPlan {} => self.session()?.plan().await,
-            Publish { fingerprint, signature } => self.session()?.publish(&fingerprint, signature).await,
+            GetPlan {} => self.session()?.plan(&[]).await,
+            Publish { fingerprint, signature } => self.session()?.publish(&[], &fingerprint, signature).await,
+            GetPartialPlan { held_back } => self.session()?.plan(&held_back).await,
+            GetPartialImpact { held_back } => self.session()?.impact(&held_back).await,
+            PublishPart { held_back, fingerprint, signature } => self.session()?.publish(&held_back, &fingerprint, signature).await,
+            GetQueueLength {} => self.session()?.queue_length().await,
             GetHistory {} => self.session()?.history().await,
             Compare { from, to } => self.session()?.compare(from, to).await,
 
@@ -119,7 +151,7 @@ impl Console {
             SaveTemplate {} => self.save_template().await,
             ApplyImport { mode } => self.session()?.apply_import(mode).await,
 
-            GetImpact {} => self.session()?.impact().await,
+            GetImpact {} => self.session()?.impact(&[]).await,
             GetKnownSearches {} => self.session()?.known_searches().await,
             SetSearchList { text } => self.session()?.paste_search_list(text).await,
             ChooseSearchList {} => self.with_file("Choose a list of searches", SEARCHES, async |session, path| session.read_search_list(&path).await).await.map(|chosen| chosen.is_some()),
@@ -229,6 +261,24 @@ impl Console {
         let Some(path) = self.pick(title, kind).await? else { return Ok(None) };
         work(session, path).await.map(Some)
     }
+}
+
+/// Without this, every request would need room on the stack for the work of all the others, and Windows gives little.
+fn on_the_heap<F: Future>(start: impl FnOnce() -> F) -> Pin<Box<F>> {
+    Box::pin(start())
+}
+
+/// Applying edits waits for the draft's lock, which a publish holds, so these requests go without.
+fn needs_current_draft(request: &Request) -> bool {
+    !matches!(
+        request,
+        Request::SaveEdit(_)
+            | Request::GetProgress(_)
+            | Request::Cancel(_)
+            | Request::GetQueueLength(_)
+            | Request::Close(_)
+            | Request::Open(_)
+    )
 }
 
 fn reply<C: Call>(reply: C::Reply) -> Result<Vec<u8>> {

@@ -15,7 +15,7 @@ use crate::shop::{About, Shop};
 
 const MOST_CONTENT: usize = 1_000_000;
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Snapshot {
     pub about: About,
     pub indexes: Vec<Index>,

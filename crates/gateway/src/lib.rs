@@ -42,6 +42,7 @@ struct Gateway {
     recorder: recorder::Recorder,
     suggestions: suggestions::Suggestions,
     watching: watching::Watching,
+    rule_failures: routes::RuleFailures,
     keys: routes::KnownKeys,
     metrics: metrics::Metrics,
 }
@@ -65,6 +66,7 @@ pub async fn serve(server: Server, mut options: Options, stop: impl Future<Outpu
         recorder: Default::default(),
         suggestions: Default::default(),
         watching: Default::default(),
+        rule_failures: Default::default(),
         keys: Default::default(),
         metrics: Default::default(),
         redis,
@@ -76,13 +78,14 @@ pub async fn serve(server: Server, mut options: Options, stop: impl Future<Outpu
     let listen = gateway.options.listen;
     let unusable = |cause| Error::bad_input(format!("The gateway cannot listen on {listen}: {cause}."));
     let listener = TcpListener::bind(listen).await.map_err(unusable)?;
+    // Scripts wait for this line, so it is plain text and no part of the log.
     eprintln!("Listening on http://{}", listener.local_addr().map_err(unusable)?);
     let chores = tokio::spawn(gateway.clone().chores());
     server::serve(listener, gateway.clone(), upstreams, stop).await;
     chores.abort();
     gateway.recorder.fold(&gateway.metrics, true);
     if tokio::time::timeout(LAST_WRITE, gateway.write_totals()).await.is_err() {
-        eprintln!("Meilisearch did not confirm the last totals in time.");
+        tracing::warn!("Meilisearch did not confirm the last totals in time.");
     }
     Ok(())
 }
@@ -150,9 +153,9 @@ impl Trouble {
         let now = outcome.as_ref().err().map(ToString::to_string);
         match (std::mem::replace(&mut *lock(&self.0), now.clone()), now) {
             (before, Some(now)) if before.as_ref() != Some(&now) => {
-                eprintln!("{chore} fails, and is tried again: {now}")
+                tracing::warn!("{chore} fails, and is tried again: {now}")
             }
-            (Some(_), None) => eprintln!("{chore} works again."),
+            (Some(_), None) => tracing::info!("{chore} works again."),
             _ => {}
         }
         outcome.ok()

@@ -15,6 +15,8 @@ use crate::{Trouble, lock};
 pub(crate) struct Current {
     /// `None` until something has been published.
     pub revision: Option<String>,
+    /// The id that the head document named. A stalled publisher's late write can make it differ from `revision`.
+    head: Option<String>,
     pub book: Arc<Book>,
     pub known: KnownIndexes,
     indexes: BTreeSet<IndexName>,
@@ -23,6 +25,7 @@ pub(crate) struct Current {
 impl Current {
     fn of(revision: Option<String>, set: &RuleSet) -> Self {
         Self {
+            head: revision.clone(),
             revision,
             book: Arc::new(Book::new(set)),
             known: KnownIndexes::default(),
@@ -75,7 +78,7 @@ impl Rules {
         let known = server.know(&next.indexes, &before.known).await;
         next.known = known.clone().unwrap_or_else(|_| before.known.clone());
         if next.revision != before.revision {
-            eprintln!(
+            tracing::info!(
                 "Serving {} of a new version.",
                 endcap_rules::wording::count(next.book.rule_count(), "rule")
             );
@@ -86,8 +89,8 @@ impl Rules {
             .iter()
             .filter(|(index, facts)| !facts.can_filter_ids() && !before.known.facts.contains_key(index))
         {
-            eprintln!(
-                "warning: “{index}” cannot be filtered by “{}”. Pins are slow, and miss products beyond the first {}.",
+            tracing::warn!(
+                "“{index}” cannot be filtered by “{}”. Pins are slow, and miss products beyond the first {}.",
                 facts.key,
                 endcap_pipeline::SCAN
             );
@@ -99,10 +102,11 @@ impl Rules {
 
 /// `None` if nothing has changed.
 async fn published(server: &Server, before: &Current) -> Result<Option<Current>> {
-    match server.latest_revision().await? {
-        same if same == before.revision => return Ok(None),
-        None => return Err(Error::bad_input("The server has lost its record of what is published.")),
-        Some(_) => {}
+    let head = server.latest_revision().await?;
+    if head == before.head {
+        return Ok(None);
+    } else if head.is_none() {
+        return Err(Error::bad_input("The server has lost its record of what is published."));
     }
     let (revision, mut set) = server.published().await?;
     if set.via == Via::Direct {
@@ -111,6 +115,6 @@ async fn published(server: &Server, before: &Current) -> Result<Option<Current>>
             rule.actions.retain(|action| !matches!(action, Action::Boost(_) | Action::Bury(_)))
         });
     }
-    let compiled = tokio::task::spawn_blocking(move || Current::of(revision, &set)).await;
+    let compiled = tokio::task::spawn_blocking(move || Current { head, ..Current::of(revision, &set) }).await;
     compiled.map(Some).map_err(|cause| Error::new(ErrorCode::Internal, cause.to_string()))
 }

@@ -75,6 +75,6 @@ async fn work(
         tokio::spawn(connections.watch(http.serve_connection(TokioIo::new(stream), service)));
     }
     if tokio::time::timeout(DRAIN, connections.shutdown()).await.is_err() {
-        eprintln!("Some requests were still under way after {} seconds.", DRAIN.as_secs());
+        tracing::warn!("Some requests were still under way after {} seconds.", DRAIN.as_secs());
     }
 }

@@ -97,6 +97,13 @@ impl Client {
         self.run(self.request_with(Method::POST, &route, Some("primaryKey=id")).json(documents)).await
     }
 
+    /// Like [`Self::put_documents`], but returns as soon as the server has queued the write.
+    pub async fn enqueue_documents(&self, index: &IndexName, documents: &[Document]) -> Result<(), Error> {
+        let route = ["indexes", index.as_str(), "documents"];
+        let request = self.request_with(Method::POST, &route, Some("primaryKey=id")).json(documents);
+        send::<crate::tasks::Enqueued>(request).await.map(drop)
+    }
+
     pub async fn delete_documents(&self, index: &IndexName, ids: &[ProductId]) -> Result<(), Error> {
         self.run(
             self.request(Method::POST, &["indexes", index.as_str(), "documents", "delete-batch"]).json(ids),

@@ -48,6 +48,14 @@ impl Error {
 
 impl From<reqwest::Error> for Error {
     fn from(error: reqwest::Error) -> Self {
+        // The message for the user keeps only the innermost cause, so the log gets them all.
+        let causes: Vec<_> =
+            std::iter::successors(error.source(), |&cause| cause.source()).map(ToString::to_string).collect();
+        tracing::info!(
+            route = error.url().map(url::Url::path),
+            causes = causes.join(": "),
+            "a request to Meilisearch failed"
+        );
         if error.is_timeout() {
             return Self::Timeout;
         }

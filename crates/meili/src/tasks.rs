@@ -67,6 +67,15 @@ impl Client {
         Ok(queued.iter().any(|task| task.kind.starts_with("dsr") || task.index_uid.as_ref() == Some(index)))
     }
 
+    /// How many tasks for other indexes than Endcap's are waiting or running, up to 1,000.
+    pub async fn queued_index_tasks(&self) -> Result<usize, Error> {
+        let queued = self.tasks("statuses=enqueued,processing&limit=1000").await?;
+        Ok(queued
+            .iter()
+            .filter(|task| task.index_uid.as_ref().is_some_and(|index| !index.is_endcaps()))
+            .count())
+    }
+
     async fn tasks(&self, query: &str) -> Result<Vec<Listed>, Error> {
         Ok(send::<Listing<Listed>>(self.request_with(Method::GET, &["tasks"], Some(query))).await?.results)
     }

@@ -4,6 +4,8 @@ pub mod bench;
 pub mod cutter;
 pub mod embedder;
 pub mod faulty;
+pub mod line;
+pub mod queue;
 pub mod recordings;
 pub mod redis;
 pub mod replay;

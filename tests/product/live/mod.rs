@@ -5,9 +5,11 @@ mod gateway_fleet;
 mod gateway_pages;
 mod honesty;
 mod listening;
+mod lost_work;
 mod modes;
 mod profiles;
 mod publishing;
+mod publishing_under_strain;
 mod random;
 mod real_shops;
 mod storefront;
@@ -31,4 +33,6 @@ pub fn register(suite: &mut Suite) {
     publishing::register(suite);
     storefront::register(suite);
     team::register(suite);
+    lost_work::register(suite);
+    publishing_under_strain::register(suite);
 }

@@ -5,6 +5,9 @@ use endcap_testkit::server::{MASTER_KEY, Server};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
+/// Names a program to test in place of the one just built, such as the Windows build under Wine.
+const OTHER_PROGRAM: &str = "ENDCAP_TEST_CLI";
+
 /// The real `endcap-cli`, in a folder of its own.
 pub struct Cli {
     pub folder: TempDir,
@@ -12,6 +15,8 @@ pub struct Cli {
     pub key: String,
     pub index: String,
     pub delivery: Option<&'static str>,
+    /// What `RUST_LOG` is set to.
+    pub log_level: &'static str,
 }
 
 impl Cli {
@@ -22,6 +27,7 @@ impl Cli {
             key: MASTER_KEY.into(),
             index: "shop".into(),
             delivery: None,
+            log_level: "",
         })
     }
 
@@ -46,11 +52,13 @@ impl Cli {
     }
 
     pub fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_endcap-cli"));
+        let program = std::env::var_os(OTHER_PROGRAM).unwrap_or(env!("CARGO_BIN_EXE_endcap-cli").into());
+        let mut command = Command::new(program);
         command
             .args(arguments)
             .current_dir(&self.folder)
             .env("MEILI_API_KEY", &self.key)
+            .env("RUST_LOG", self.log_level)
             .env("ENDCAP_HOME", self.folder.path());
         command
     }

@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex};
 use anyhow::{Context, Result};
 use endcap_api::calls::{self, Call};
 use endcap_api::{
-    Catalogue, Comparison, ConnectionForm, ConnectionId, Consent, Draft, Error, ErrorCode, ImportMode,
-    ImportReport, Readiness, Visit,
+    Catalogue, Comparison, ConnectionForm, ConnectionId, Consent, Draft, EditId, Error, ErrorCode,
+    ImportMode, ImportReport, Readiness, Seen, Visit,
 };
 use endcap_console::{ApiKey, Console, Dialogs, FileKind, Keychain};
 use endcap_rules::edit::{Edit, StorefrontEdit};
@@ -16,7 +16,7 @@ use tempfile::TempDir;
 
 /// The console as the window would drive it.
 pub struct Desk {
-    console: Console,
+    pub console: Console,
     pub folder: Arc<TempDir>,
     pub keychain: Arc<MemoryKeychain>,
 }
@@ -50,7 +50,7 @@ impl Keychain for MemoryKeychain {
 }
 
 /// A user who picks the same file in every dialog.
-struct Always(PathBuf);
+pub struct Always(pub PathBuf);
 
 impl Dialogs for Always {
     fn open(&self, _: &str, _: FileKind) -> Option<PathBuf> {
@@ -93,8 +93,12 @@ impl Desk {
     }
 
     pub async fn on(server: &Server) -> Result<Self> {
+        Self::at(&server.url).await
+    }
+
+    pub async fn at(address: &str) -> Result<Self> {
         let desk = Self::new()?;
-        let readiness = desk.connect(&server.url, MASTER_KEY, &[]).await?;
+        let readiness = desk.connect(address, MASTER_KEY, &[]).await?;
         desk.open(readiness.connection.with_context(|| format!("{readiness:?}"))?).await?;
         Ok(desk)
     }
@@ -126,6 +130,11 @@ impl Desk {
 
     pub async fn edit(&self, edit: Edit) -> Result<Draft> {
         Ok(self.call(calls::EditDraft { edit, burst: None }).await?)
+    }
+
+    /// Saves an edit as the window does, with what its screen showed.
+    pub async fn save(&self, edit: Edit, seen: Seen) -> Result<EditId> {
+        Ok(self.call(calls::SaveEdit { edit, burst: None, seen }).await?)
     }
 
     pub async fn catalogue(&self) -> Result<Catalogue> {

@@ -3,7 +3,7 @@ mod desk;
 mod gateway;
 
 pub use cli::Cli;
-pub use desk::Desk;
+pub use desk::{Always, Desk};
 use endcap_rules::edit::Scene;
 pub use gateway::Gateway;
 use serde_json::{Value, json};

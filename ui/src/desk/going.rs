@@ -26,7 +26,7 @@ impl Desk {
             && !(scene.query.trim().is_empty() && scene.facets.is_empty());
         let edit =
             Edit::Create { index: self.catalogue.get_untracked().index, scene: is_in_view.then_some(scene) };
-        self.change(calls::EditDraft { edit, burst: None }, move |made| {
+        self.edit_and(edit, move |made| {
             if let Some(id) = made {
                 self.open_rule(&id, !is_in_view);
                 then();

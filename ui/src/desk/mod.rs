@@ -1,17 +1,21 @@
-//! What the screens of an open shop share, and the one queue through which they change it.
+//! What the screens of an open shop share.
 
+mod editing;
 mod going;
 
 use std::collections::HashMap;
 use std::sync::Arc;
+use std::time::Duration;
 
+use editing::AfterEdit;
 use endcap_api::calls::{self, Call};
 use endcap_api::{
-    Card, Catalogue, DateOrder, Draft, DraftRule, Error, ImportReport, Locale, Theme, Visit, Workspace,
+    Card, Catalogue, Change, DateOrder, Draft, DraftRule, Error, ImportReport, Locale, Theme, Visit,
+    Workspace,
 };
-use endcap_rules::edit::{Edit, StorefrontEdit};
 use endcap_rules::engine::Abilities;
 use endcap_rules::model::{IndexName, ProductId, Rule, RuleId};
+use endcap_screen_state::edit_queue::EditQueue;
 use futures_channel::mpsc;
 use futures_util::StreamExt;
 use futures_util::future::LocalBoxFuture;
@@ -20,6 +24,9 @@ use leptos::task::spawn_local;
 
 use crate::bridge::call;
 use crate::widgets::Toasts;
+
+/// The first results are asked for before the draft, which takes a while if it is large.
+const HEAD_START_OF_RESULTS: Duration = Duration::from_millis(150);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Screen {
@@ -70,8 +77,34 @@ pub struct Desk {
     pub editing: RwSignal<Option<Rule>>,
     /// While products are being picked for that rule: the search to begin with.
     pub picking: RwSignal<Option<String>>,
-    pub pending: RwSignal<usize>,
-    queue: StoredValue<mpsc::UnboundedSender<LocalBoxFuture<'static, ()>>, LocalStorage>,
+    /// The changes that she has unticked in the review.
+    pub held_back: RwSignal<Vec<Change>>,
+    /// How many edits and other requests the screens do not show the effect of yet.
+    pub pending: Memo<usize>,
+    edits: RwSignal<EditQueue<AfterEdit>, LocalStorage>,
+    open_requests: RwSignal<usize>,
+    /// Counts the shops that were opened, so that a late reply about one does not reach the next.
+    opened: StoredValue<u32>,
+    typing_timer: StoredValue<Option<TimeoutHandle>>,
+    /// Only for requests that never wait for the server or a dialog.
+    saves: Queue,
+    requests: Queue,
+}
+
+/// Runs jobs one after another.
+#[derive(Clone, Copy)]
+struct Queue(StoredValue<mpsc::UnboundedSender<LocalBoxFuture<'static, ()>>, LocalStorage>);
+
+impl Queue {
+    fn new() -> Self {
+        let (sender, jobs) = mpsc::unbounded();
+        spawn_local(jobs.for_each(|job| job));
+        Self(StoredValue::new_local(sender))
+    }
+
+    fn push(self, job: impl Future<Output = ()> + 'static) {
+        self.0.with_value(|sender| drop(sender.unbounded_send(Box::pin(job))));
+    }
 }
 
 pub fn use_desk() -> Desk {
@@ -80,8 +113,8 @@ pub fn use_desk() -> Desk {
 
 impl Desk {
     pub fn new(toasts: Toasts) -> Self {
-        let (queue, jobs) = mpsc::unbounded();
-        spawn_local(jobs.for_each(|job| job));
+        let edits = RwSignal::new_local(EditQueue::default());
+        let open_requests = RwSignal::new(0);
         let (workspace, draft) = (RwSignal::new(None::<Workspace>), RwSignal::<Arc<Draft>>::default());
         let no_locale = Locale { zone: chrono_tz::UTC, date_order: DateOrder::DayFirst };
         Self {
@@ -95,7 +128,6 @@ impl Desk {
             }),
             locale: Memo::new(move |_| workspace.get().map_or(no_locale, |open| open.locale)),
             screen: RwSignal::new(Screen::Results),
-            queue: StoredValue::new_local(queue),
             theme: RwSignal::default(),
             compares: RwSignal::default(),
             is_open: RwSignal::default(),
@@ -107,72 +139,53 @@ impl Desk {
             visit: RwSignal::default(),
             editing: RwSignal::default(),
             picking: RwSignal::default(),
-            pending: RwSignal::default(),
+            held_back: RwSignal::default(),
+            pending: Memo::new(move |_| open_requests.get() + edits.with(EditQueue::unshown)),
+            edits,
+            open_requests,
+            opened: StoredValue::new(0),
+            typing_timer: StoredValue::new(None),
+            saves: Queue::new(),
+            requests: Queue::new(),
         }
     }
 
-    /// Requests run one after another, so that edits reach the draft in the order in which they were made.
+    /// Requests run one after another, each after the edits that were made before it. No edit waits for one.
     pub fn send<C: Call + 'static>(self, request: C, then: impl FnOnce(Result<C::Reply, Error>) + 'static) {
-        *self.pending.write() += 1;
+        *self.open_requests.write() += 1;
         let job = async move {
             let reply = call(request).await;
-            *self.pending.write() -= 1;
+            *self.open_requests.write() -= 1;
             untrack(|| then(reply));
         };
-        self.queue.with_value(|queue| drop(queue.unbounded_send(Box::pin(job))));
+        self.once_saved(async move { self.requests.push(job) });
     }
 
-    pub fn open(self, workspace: Workspace, draft: Draft) {
+    /// Runs a job once every edit that has been made so far is on disk.
+    pub fn once_saved(self, job: impl Future<Output = ()> + 'static) {
+        self.saves.push(job);
+    }
+
+    pub fn open(self, workspace: Workspace) {
+        *self.opened.write_value() += 1;
         self.workspace.set(Some(workspace));
         self.visit.set(Visit::default());
         self.editing.set(None);
+        self.held_back.set(Vec::new());
         self.screen.set(Screen::Results);
-        self.draft.set(Arc::new(draft));
+        self.draft.set(Arc::default());
         self.is_open.set(true);
+        set_timeout(move || self.check(), HEAD_START_OF_RESULTS);
+    }
+
+    /// False for a moment after a shop is opened.
+    pub fn has_draft(self) -> bool {
+        self.draft.read().serial != 0
     }
 
     pub fn close(self) {
         self.is_open.set(false);
         self.send(calls::Close {}, drop);
-    }
-
-    /// Sends a request that changes the draft, and shows its failure.
-    pub fn change<C: Call<Reply = Draft> + 'static>(
-        self,
-        request: C,
-        then: impl FnOnce(Option<RuleId>) + 'static,
-    ) {
-        self.toasts.withdraw_offer();
-        self.send(request, move |reply| match reply {
-            Ok(draft) => {
-                let touched = draft.touched.clone();
-                self.take(draft);
-                then(touched);
-            }
-            Err(error) => {
-                self.toasts.fail(error);
-                // The editor must not go on showing what was not saved.
-                self.show(self.draft.get());
-            }
-        });
-    }
-
-    pub fn take(self, draft: Draft) {
-        self.show(Arc::new(draft));
-    }
-
-    fn show(self, draft: Arc<Draft>) {
-        // The storefront profile is part of the draft, and decides the cards and the filters.
-        if draft.catalogue.is_some() && self.pending.get_untracked() == 0 {
-            self.show_catalogue(draft.catalogue.clone());
-        }
-        self.draft.set(draft);
-        if let (0, Some(open)) = (self.pending.get_untracked(), self.editing.get_untracked()) {
-            let saved = untrack(|| self.rule(&open.id)).map(|saved| saved.rule);
-            if saved.as_ref() != Some(&open) {
-                self.editing.set(saved);
-            }
-        }
     }
 
     /// Redraws what depends on the open index, unless nothing about it has changed.
@@ -186,86 +199,35 @@ impl Desk {
         });
     }
 
-    /// Changes the open index's storefront profile.
-    pub fn edit_storefront(self, edit: StorefrontEdit) {
-        self.edit(Edit::Storefront { index: self.catalogue.read_untracked().index.clone(), edit });
-    }
-
-    pub fn edit(self, edit: Edit) {
-        self.change(calls::EditDraft { edit, burst: None }, drop);
-    }
-
-    /// For an edit whose effect may be out of sight: says what happened, and offers to undo it.
-    pub fn edit_and_tell(self, edit: Edit, news: impl FnOnce(Option<DraftRule>) -> String + 'static) {
-        self.change(calls::EditDraft { edit, burst: None }, move |touched| {
-            self.toasts
-                .tell_and_offer(news(touched.and_then(|id| self.rule(&id))), "Undo", move || self.undo());
-        });
-    }
-
-    /// Changes the rule in the editor. Keystrokes in one `field` are undone together.
-    pub fn edit_open_rule(self, field: Option<&str>, change: impl FnOnce(&mut Rule)) {
-        let Some(mut rule) = self.editing.get_untracked() else { return };
-        change(&mut rule);
-        self.editing.set(Some(rule.clone()));
-        let burst = field.map(|field| format!("{} {field}", rule.id));
-        self.change(calls::EditDraft { edit: Edit::Save(Box::new(rule)), burst }, drop);
-    }
-
-    pub fn undo(self) {
-        self.step(calls::Undo {}, "Undid");
-    }
-
-    pub fn redo(self) {
-        self.step(calls::Redo {}, "Redid");
-    }
-
-    /// Names the rule, since it may be out of sight.
-    fn step(self, request: impl Call<Reply = Draft> + 'static, did: &'static str) {
-        let before = self.draft.get_untracked();
-        self.change(request, move |_| {
-            let after = self.draft.get();
-            let [old, new] = [&before, &after].map(|draft| {
-                draft.rules.iter().map(|view| (&view.rule.id, &view.rule)).collect::<HashMap<_, _>>()
-            });
-            let all = after.rules.iter().chain(&before.rules).map(|view| &view.rule);
-            let changed: Vec<_> = all.filter(|rule| old.get(&rule.id) != new.get(&rule.id)).collect();
-            let what = match changed.first() {
-                Some(rule) if changed.iter().all(|other| other.id == rule.id) => {
-                    format!("“{}”", rule.label())
-                }
-                _ if before == after => return,
-                Some(_) => "the rules".into(),
-                None => "the draft".into(),
-            };
-            let rest = if before.changes == 0 && after.changes > 0 {
-                " Shoppers see no difference until you publish."
-            } else {
-                ""
-            };
-            self.toasts.tell(format!("{did} a change to {what}.{rest}"));
-        });
-    }
-
+    /// Reads the server again, and shows a failure.
     pub fn refresh(self) {
-        self.change(calls::GetDraft {}, drop);
+        self.reread(move |error| self.toasts.fail(error));
     }
 
     /// Reads the server again. A failure shows in the preview, so it needs no toast.
     pub fn catch_up(self) {
-        self.send(calls::GetDraft {}, move |reply| reply.into_iter().for_each(|draft| self.take(draft)));
+        self.reread(drop);
+    }
+
+    fn reread(self, on_failure: impl FnOnce(Error) + 'static) {
+        spawn_local(async move {
+            call(calls::Reread {}).await.unwrap_or_else(on_failure);
+            self.check();
+        });
     }
 
     /// Sends a request that changes the index or how it is shown.
     pub fn reconfigure<C: Call<Reply = Workspace> + 'static>(self, request: C) {
-        self.send(request, move |reply| match reply {
-            Ok(workspace) => self.workspace.set(Some(workspace)),
-            Err(error) => {
-                self.toasts.fail(error);
-                self.workspace.notify();
+        self.send(request, move |reply| {
+            match reply {
+                Ok(workspace) => self.workspace.set(Some(workspace)),
+                Err(error) => {
+                    self.toasts.fail(error);
+                    self.workspace.notify();
+                }
             }
+            self.check();
         });
-        self.refresh();
     }
 
     pub fn has_ads(self) -> bool {

@@ -15,7 +15,7 @@ pub fn JobProgress(job: Job, text: &'static str) -> impl IntoView {
         <div class="row loading job">
             <span role="status">{text}</span>
             <progress aria-label=text value=share.part(|share| *share)></progress>
-            <button class="small" hidden=job == Job::Publish on:click=move |_| cancel_job(job)>"Cancel"</button>
+            <button class="small" on:click=move |_| cancel_job(job)>"Cancel"</button>
         </div>
     }
 }

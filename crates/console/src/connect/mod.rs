@@ -102,13 +102,13 @@ impl Connections {
             return Ok(Some(key.clone()));
         }
         let keychain = self.keychain.clone();
-        let key = blocking(move || keychain.get(&handle)).await?.ok().flatten();
-        key.map(Some).ok_or_else(|| {
-            Error::new(
-                ErrorCode::NoKeychain,
-                "This shop's API key is not in the system keychain. Enter it again.",
-            )
-        })
+        let advice = match blocking(move || keychain.get(&handle)).await? {
+            Ok(Some(key)) => return Ok(Some(key)),
+            Ok(None) => "This shop's API key is not in the system keychain. Enter it again.".into(),
+            Err(locked) if locked.code == ErrorCode::KeychainLocked => return Err(locked),
+            Err(absent) => format!("{absent} So this shop's API key cannot be read. Enter it again."),
+        };
+        Err(Error::new(ErrorCode::NoKeychain, advice))
     }
 
     async fn keep(&self, handle: String, key: ApiKey) -> Result<Check> {
@@ -116,6 +116,10 @@ impl Connections {
         let keychain = self.keychain.clone();
         let (verdict, text) = match blocking(move || keychain.set(&handle, &key)).await? {
             Ok(()) => (Verdict::Good, "The key is saved in the system keychain, and nowhere else."),
+            Err(error) if error.code == ErrorCode::KeychainLocked => (
+                Verdict::Warning,
+                "The system keychain is locked, so the key is held in memory only. You will be asked for it after closing Endcap.",
+            ),
             Err(_) => (
                 Verdict::Warning,
                 "No system keychain is available, so the key is held in memory only. You will be asked for it after closing Endcap.",

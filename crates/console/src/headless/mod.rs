@@ -79,7 +79,8 @@ impl Server {
         signature: &Signature,
         on_progress: &(dyn Fn(f64) + Sync),
     ) -> Result<()> {
-        publish::carry_out(&self.client, &prepared.stage, signature, None, on_progress).await.map(drop)
+        let publisher = publish::Publisher { on_progress, ..publish::Publisher::unattended(signature) };
+        publish::carry_out(&self.client, &prepared.stage, publisher).await.map(drop)
     }
 
     /// For each index of the file.

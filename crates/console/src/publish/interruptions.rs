@@ -10,7 +10,7 @@ use endcap_rules::engine::{NativeRule, Uid};
 use endcap_rules::model::{Action, Entry, IndexName, Lexicon, ProductId, WordRule};
 use serde_json::Value;
 
-use super::{Writes, carry_out};
+use super::{Publisher, Writes, carry_out};
 use crate::draft::{Adopted, Draft};
 use crate::shop::{About, OnProgress, Sample, Shop};
 use crate::snapshot::Snapshot;
@@ -105,7 +105,9 @@ impl Shop for Failing<'_> {
 }
 
 async fn publish(shop: &dyn Shop, stage: &Stage) -> Result<Arc<Snapshot>> {
-    carry_out(shop, stage, &Signature::default(), Some("this desktop"), &drop).await
+    let signature = Signature::default();
+    carry_out(shop, stage, Publisher { desktop: Some("this desktop"), ..Publisher::unattended(&signature) })
+        .await
 }
 
 /// The first is adopted and kept, and the second is removed.
@@ -170,17 +172,19 @@ async fn after_any_interruption_recovery_gives_exactly_the_old_or_the_new_set() 
             .flat_map(|until| [(until, (&new_draft, &new)), (until, (&old_draft, &old))])
         {
             shop.restore(&start);
-            if publish(
-                &Failing { shop: &shop, steps: AtomicUsize::new(0), failing: fails_at..until },
-                &load(&new_draft).await,
-            )
-            .await
-            .is_ok()
-            {
-                return assert!(fails_at > 60, "only {fails_at} steps");
+            let failing = Failing { shop: &shop, steps: AtomicUsize::new(0), failing: fails_at..until };
+            let outcome = publish(&failing, &load(&new_draft).await).await;
+            if failing.steps.load(SeqCst) <= fails_at {
+                return assert!(outcome.is_ok() && fails_at > 60, "only {fails_at} steps");
             }
             let stage = load(recovery).await;
             let was_committed = stage.snapshot.record.set == new.record.set;
+            match outcome {
+                Ok(after) => assert!(was_committed && essence(&after) == essence(&new), "step {fails_at}"),
+                Err(error) => {
+                    assert!(!was_committed || error.message.contains("are live"), "step {fails_at}: {error}")
+                }
+            }
             assert!(
                 was_committed
                     || !stage.snapshot.claims.is_empty()

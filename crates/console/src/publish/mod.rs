@@ -16,8 +16,8 @@ use endcap_rules::deliver::CONTENT_INDEX;
 use endcap_rules::model::{Ad, IndexSelection, Rule, RuleId, RuleSet, Storefront, Via};
 use endcap_rules::review::Finding;
 use endcap_rules::wording::count;
-pub(crate) use run::carry_out;
-pub(crate) use steps::steps;
+pub(crate) use run::{Publisher, carry_out};
+pub(crate) use steps::{steps, with_held_back};
 pub(crate) use storefront_steps::differences as storefront_differences;
 pub(crate) use writes::Writes;
 
@@ -36,9 +36,11 @@ pub(crate) fn plan(stage: &Stage, context: &Context, known: &[String]) -> Plan {
             finding,
         }
     };
+    let steps = steps(stage, &writes, context);
     Plan {
         fingerprint: writes.fingerprint(stage),
-        steps: steps(stage, &writes, context),
+        listed: steps.clone(),
+        steps,
         notes: notes(stage, &writes),
         warnings: warnings(stage, &writes),
         changes_words: !writes.lexicons.is_empty(),

@@ -1,6 +1,6 @@
 //! Changes to the delivery, the ads and the words, in sentences.
 
-use endcap_api::{Standing, Step, Verb};
+use endcap_api::{Change, Standing, Step, Verb};
 use endcap_rules::model::{Ad, Entry, RuleSet, Via, WordRule};
 use endcap_rules::wording::{count, word_sentence};
 
@@ -8,12 +8,21 @@ use crate::review::Context;
 use crate::stage::Stage;
 
 fn step(
+    change: Change,
     verb: Verb,
     subject: impl Into<String>,
     text: impl Into<String>,
     notes: impl IntoIterator<Item = String>,
 ) -> Step {
-    Step { verb, rule: None, subject: subject.into(), text: text.into(), notes: notes.into_iter().collect() }
+    let change = (verb != Verb::Restore).then_some(change);
+    Step {
+        verb,
+        rule: None,
+        subject: subject.into(),
+        text: text.into(),
+        notes: notes.into_iter().collect(),
+        change,
+    }
 }
 
 pub(super) fn delivery(before: &RuleSet, after: &RuleSet) -> Option<Step> {
@@ -28,12 +37,19 @@ pub(super) fn delivery(before: &RuleSet, after: &RuleSet) -> Option<Step> {
             ),
         ),
     };
-    (before.via != after.via).then(|| step(Verb::Change, "the delivery", text, note.map(Into::into)))
+    (before.via != after.via)
+        .then(|| step(Change::Delivery, Verb::Change, "the delivery", text, note.map(Into::into)))
 }
 
 pub(super) fn changes(before: &RuleSet, after: &RuleSet, context: &Context) -> Vec<Step> {
     let of_ad = |verb, ad: &Ad, note| {
-        step(verb, format!("the ad “{}”", context.ad_label(ad)), context.ad_sentence(ad), note)
+        step(
+            Change::Ad(ad.id.clone()),
+            verb,
+            format!("the ad “{}”", context.ad_label(ad)),
+            context.ad_sentence(ad),
+            note,
+        )
     };
     let changed = |ad: &Ad| {
         let Some(was) = before.ad(&ad.id) else {
@@ -58,6 +74,7 @@ pub(super) fn changes(before: &RuleSet, after: &RuleSet, context: &Context) -> V
         before.ads.iter().filter(|ad| after.ad(&ad.id).is_none()).map(|ad| of_ad(Verb::Remove, ad, None));
     let slots = (before.ads_per_search() != after.ads_per_search()).then(|| {
         step(
+            Change::AdSlots,
             Verb::Change,
             "the ads",
             format!("A search shows at most {}.", count(after.ads_per_search().into(), "ad")),
@@ -68,7 +85,7 @@ pub(super) fn changes(before: &RuleSet, after: &RuleSet, context: &Context) -> V
         of.ads.iter().filter(|ad| among.ad(&ad.id).is_some()).map(|ad| ad.id.clone()).collect::<Vec<_>>()
     };
     let reordered = (order(before, after) != order(after, before))
-        .then(|| step(Verb::Reorder, "the ads", "Of equal bids, the earlier ad wins.", []));
+        .then(|| step(Change::AdOrder, Verb::Reorder, "the ads", "Of equal bids, the earlier ad wins.", []));
     let new_words = after
         .words
         .iter()
@@ -97,7 +114,17 @@ fn of_word(verb: Verb, word: &WordRule, note: Option<&str>) -> Step {
         Entry::StopWord { .. } => "a stop word",
         _ => "a typo setting",
     };
-    step(verb, format!("{kind} in “{}”", word.index), word_sentence(&word.entry), note.map(Into::into))
+    let change = match word.entry {
+        Entry::TypoLengths { .. } => Change::TypoLengths(word.index.clone()),
+        _ => Change::Word(word.clone()),
+    };
+    step(
+        change,
+        verb,
+        format!("{kind} in “{}”", word.index),
+        word_sentence(&word.entry),
+        note.map(Into::into),
+    )
 }
 
 /// Changes to words that comparing two sets does not show.

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use endcap_api::{Step, Verb};
+use endcap_api::{Change, Step, Verb};
 use endcap_rules::engine::NativeRule;
 use endcap_rules::model::{Banner, Rule, RuleId, RuleSet};
 use endcap_rules::wording::{count, how_it_matches, listing, real_times};
@@ -37,13 +37,39 @@ pub(crate) fn steps(stage: &Stage, writes: &Writes, context: &Context) -> Vec<St
     steps
 }
 
+/// The steps of a partial publish, with those that are held back where the whole draft's plan has them.
+pub(crate) fn with_held_back(all: Vec<Step>, partial: &[Step], held_back: &[Change]) -> Vec<Step> {
+    let mut unlisted: Vec<_> = partial.iter().collect();
+    let mut listed = Vec::new();
+    for step in all {
+        let is_same =
+            |other: &&Step| (&other.change, other.verb, &other.rule) == (&step.change, step.verb, &step.rule);
+        if step.change.as_ref().is_some_and(|change| held_back.contains(change)) {
+            listed.push(step);
+        } else if let Some(place) = unlisted.iter().position(is_same) {
+            listed.push(unlisted.remove(place).clone());
+        }
+    }
+    listed.extend(unlisted.into_iter().cloned());
+    listed
+}
+
 fn step(verb: Verb, rule: &Rule, context: &Context) -> Step {
     let subject = format!("“{}”", rule.label());
-    Step { verb, rule: Some(rule.id.clone()), subject, text: context.sentence(rule), notes: Vec::new() }
+    // A rule that is put back as published is no change of the draft's.
+    let change = (verb != Verb::Restore).then(|| Change::Rule(rule.id.clone()));
+    Step {
+        verb,
+        rule: Some(rule.id.clone()),
+        subject,
+        text: context.sentence(rule),
+        notes: Vec::new(),
+        change,
+    }
 }
 
 fn tidying(text: String) -> Step {
-    Step { verb: Verb::Tidy, rule: None, subject: "the server".into(), text, notes: Vec::new() }
+    Step { verb: Verb::Tidy, rule: None, subject: "the server".into(), text, notes: Vec::new(), change: None }
 }
 
 /// How one set of rules differs from another.
@@ -147,7 +173,14 @@ fn reordering(before: &RuleSet, after: &RuleSet) -> Option<Step> {
         .collect();
     (!swaps.is_empty()).then(|| {
         let text = format!("{}. An earlier rule wins over a later one.", listing(swaps, "and", "moves"));
-        Step { verb: Verb::Reorder, rule: None, subject: "the rules".into(), text, notes: Vec::new() }
+        Step {
+            verb: Verb::Reorder,
+            rule: None,
+            subject: "the rules".into(),
+            text,
+            notes: Vec::new(),
+            change: Some(Change::RuleOrder),
+        }
     })
 }
 
@@ -170,7 +203,15 @@ fn adoptions(stage: &Stage, steps: &mut Vec<Step>) {
             None => {
                 let (subject, text) =
                     (format!("“{}”", native.label()), "You adopted this rule and then deleted it.".into());
-                steps.push(Step { verb: Verb::Remove, rule: None, subject, text, notes: notes.split_off(1) });
+                let change = Some(Change::Rule(adopted.rule.clone()));
+                steps.push(Step {
+                    verb: Verb::Remove,
+                    rule: None,
+                    subject,
+                    text,
+                    notes: notes.split_off(1),
+                    change,
+                });
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Changes to storefront profiles, in sentences.
 
-use endcap_api::{Step, Verb};
+use endcap_api::{Change, Step, Verb};
 use endcap_rules::model::{CardFields, RuleSet, Storefront};
 use endcap_rules::wording::{count, listing, price, storefront_sentences};
 
@@ -8,6 +8,7 @@ pub(super) fn changes(before: &RuleSet, after: &RuleSet) -> Vec<Step> {
     let step = |verb, profile: &Storefront, text| Step {
         verb,
         rule: None,
+        change: Some(Change::Storefront(profile.index.clone())),
         subject: format!("the storefront of “{}”", profile.index),
         text,
         notes: vec![

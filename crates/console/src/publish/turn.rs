@@ -8,6 +8,7 @@
 use std::time::Duration;
 
 use endcap_api::{Error, ErrorCode, Result};
+use endcap_meili::Document;
 use tokio::time::{Instant, sleep};
 
 use crate::record::{Claim, STATE_INDEX};
@@ -18,9 +19,11 @@ const PULSE: Duration = Duration::from_secs(2);
 const LEASE: Duration = Duration::from_secs(12);
 const POLL: Duration = Duration::from_millis(250);
 /// How long to wait for a rival who began at the same moment to give way.
-const STANDOFF: Duration = Duration::from_secs(30);
+const STANDOFF: Duration = Duration::from_secs(6);
+/// A busy server may take in one last pulse of a publisher that has died, so life takes more than one.
+const PULSES_OF_LIFE: usize = 2;
 
-fn busy(other: &Claim) -> Error {
+pub(super) fn busy(other: &Claim) -> Error {
     Error::new(
         ErrorCode::PlanOutdated,
         format!("{} is publishing right now, so nothing was published. Review again in a moment.", other.by),
@@ -29,38 +32,39 @@ fn busy(other: &Claim) -> Error {
 
 pub(super) struct Turn {
     pub claim: Claim,
-    /// It carries an earlier publish's unfinished business, so it must not simply vanish.
-    has_inherited: bool,
+    /// The dead publishers' claims that it takes over. It then carries their business, and must not simply vanish.
+    inherited: Vec<Claim>,
 }
 
 impl Turn {
-    /// Writes the claim, taking over those of dead publishers. The turn is not yet the caller's.
-    pub async fn ask(shop: &dyn Shop, mut claim: Claim) -> Result<Self> {
-        let dead = outwait(shop, claim.desktop.as_deref()).await?;
-        dead.iter().for_each(|earlier| claim.inherit(earlier));
-        let documents: Vec<_> = dead.iter().map(Claim::tombstone).chain([claim.document()]).collect();
-        shop.put_documents(&STATE_INDEX.into(), &documents).await?;
-        Ok(Self { claim, has_inherited: !dead.is_empty() })
+    /// Waits until every claim on the server is known to be dead. It writes nothing.
+    pub async fn prepare(shop: &dyn Shop, mut claim: Claim) -> Result<Self> {
+        let inherited = outwait(shop, claim.desktop.as_deref()).await?;
+        inherited.iter().for_each(|earlier| claim.inherit(earlier));
+        Ok(Self { claim, inherited })
     }
 
-    /// Returns once nobody else has a claim and no earlier write is still queued.
-    pub async fn wait(&self, shop: &dyn Shop) -> Result<()> {
-        let began = Instant::now();
-        loop {
-            let rivals = self.rivals(shop).await?;
-            match rivals.iter().min_by_key(|rival| &rival.id) {
-                None => break,
-                // Both may have seen each other. The lower id stays.
-                Some(rival) if rival.id < self.claim.id || rival.is_stopped || began.elapsed() > STANDOFF => {
-                    return Err(busy(rival));
-                }
-                Some(_) => sleep(POLL).await,
-            }
+    /// Writes the claim. Returns the rival that it must give way to, or `None` once the turn is the caller's.
+    pub async fn take(&self, shop: &dyn Shop) -> Result<Option<Claim>> {
+        let mut documents: Vec<_> = self.inherited.iter().map(Claim::tombstone).collect();
+        documents.push(self.claim.document());
+        if self.inherited.iter().any(|earlier| !earlier.is_stopped) {
+            documents.push(self.claim.takeover());
         }
-        while self.has_inherited && shop.has_queued_writes().await? {
+        shop.put_documents(&STATE_INDEX.into(), &documents).await?;
+
+        let began = Instant::now();
+        while let Some(rival) = self.rivals(shop).await?.into_iter().min_by(|a, b| a.id.cmp(&b.id)) {
+            // Both may have seen each other. The lower id stays.
+            if rival.id < self.claim.id || rival.is_stopped || began.elapsed() > STANDOFF {
+                return Ok(Some(rival));
+            }
             sleep(POLL).await;
         }
-        Ok(())
+        while !self.inherited.is_empty() && shop.has_queued_writes().await? {
+            sleep(POLL).await;
+        }
+        Ok(None)
     }
 
     /// Fails if someone took this publisher for dead, as after a laptop's sleep.
@@ -82,7 +86,9 @@ impl Turn {
             loop {
                 sleep(PULSE).await;
                 // If the server is away, the work fails too.
-                let _ = shop.pulse().await;
+                if let Err(error) = shop.pulse().await {
+                    tracing::warn!("a publisher's heartbeat was not sent: {error}");
+                }
             }
         };
         tokio::select! { outcome = work => outcome, never = pulse => never }
@@ -91,27 +97,46 @@ impl Turn {
     /// After a failure. If even this fails, the claim is found dead in time.
     pub async fn give_up(&self, shop: &dyn Shop, has_written: bool) {
         // The claim may be a revision by now, or someone else's to finish.
-        if self.rivals(shop).await.is_ok() {
-            let stopped = Claim { is_stopped: true, ..self.claim.clone() };
-            let document =
-                if has_written || self.has_inherited { stopped.document() } else { stopped.tombstone() };
-            let _ = shop.put_documents(&STATE_INDEX.into(), &[document]).await;
+        let outcome = async {
+            self.rivals(shop).await?;
+            shop.put_documents(&STATE_INDEX.into(), &[self.ending(has_written)]).await
+        };
+        if let Err(error) = outcome.await {
+            tracing::warn!("a failed publish could not withdraw its claim: {error}");
         }
+    }
+
+    /// Like [`Self::give_up`], for a claim that may itself still be queued. The server ends it when its queue clears.
+    pub async fn cancel(&self, shop: &dyn Shop, has_written: bool) {
+        if let Err(error) = shop.enqueue_documents(&STATE_INDEX.into(), &[self.ending(has_written)]).await {
+            tracing::warn!("a cancelled publish could not withdraw its claim: {error}");
+        }
+    }
+
+    fn ending(&self, has_written: bool) -> Document {
+        let stopped = Claim { is_stopped: true, ..self.claim.clone() };
+        if has_written || !self.inherited.is_empty() { stopped.document() } else { stopped.tombstone() }
     }
 }
 
 /// The claims on the server, once all of them are known to be dead.
 async fn outwait(shop: &dyn Shop, desktop: Option<&str>) -> Result<Vec<Claim>> {
-    let (began, mut first_pulse) = (Instant::now(), None);
+    let mut pulses = Vec::new();
+    let mut silent_since = Instant::now();
     loop {
         let claims = Claim::load_all(shop).await?;
         let Some(doubtful) = claims.iter().find(|claim| !claim.is_abandoned(desktop)) else {
             return Ok(claims);
         };
         let pulse = shop.last_pulse().await?;
-        if *first_pulse.get_or_insert(pulse) != pulse {
+        if pulses.last() != Some(&pulse) {
+            pulses.push(pulse);
+            silent_since = Instant::now();
+        }
+        // The first one is from before the wait.
+        if pulses.len() > PULSES_OF_LIFE {
             return Err(busy(doubtful));
-        } else if began.elapsed() > LEASE {
+        } else if silent_since.elapsed() > LEASE {
             return Ok(claims);
         }
         sleep(POLL).await;

@@ -16,9 +16,13 @@ const NAMING_PATIENCE: Duration = Duration::from_secs(2);
 
 impl Session {
     pub async fn fresh_draft(&self) -> Result<api::Draft> {
-        self.state.lock().await.has_only_moved = false;
-        self.context(&*self.stage(Duration::ZERO).await?, true).await?;
+        self.reread().await?;
         Ok(self.view(None).await)
+    }
+
+    pub async fn reread(&self) -> Result<()> {
+        self.state.lock().await.has_only_moved = false;
+        self.context(&*self.stage(Duration::ZERO).await?, true).await.map(drop)
     }
 
     pub async fn edit(&self, edit: Edit, burst: Option<String>) -> Result<api::Draft> {
@@ -60,6 +64,11 @@ impl Session {
     }
 
     pub async fn step(&self, backwards: bool) -> Result<api::Draft> {
+        self.step_history(backwards).await?;
+        Ok(self.view(None).await)
+    }
+
+    pub async fn step_history(&self, backwards: bool) -> Result<()> {
         let mut state = self.state.lock().await;
         let (snapshot, present) = (state.stage.snapshot.clone(), state.stage.draft.clone());
         if let Some(other) = state.history.stacks(backwards).0.last().cloned() {
@@ -68,8 +77,7 @@ impl Session {
             from.pop();
             to.push(present);
         }
-        drop(state);
-        Ok(self.view(None).await)
+        Ok(())
     }
 
     pub(super) async fn change(
@@ -89,10 +97,25 @@ impl Session {
         Ok(self.view(touched).await)
     }
 
+    /// The whole draft, for a reply.
     pub(super) async fn view(&self, touched: Option<RuleId>) -> api::Draft {
+        let view = self.checked_view(touched).await;
+        self.state.lock().await.last_view = Some(view.clone());
+        view
+    }
+
+    pub(super) async fn checked_view(&self, touched: Option<RuleId>) -> api::Draft {
         // The draft is safe by now. If the server is away, products go by their ids for a while.
         let naming = async { self.context(&*self.stage(Duration::MAX).await?, false).await };
-        let context = tokio::time::timeout(NAMING_PATIENCE, naming).await.ok().and_then(Result::ok);
+        let context = match tokio::time::timeout(NAMING_PATIENCE, naming).await {
+            Ok(named) => {
+                named.inspect_err(|error| tracing::warn!("products could not be named: {error}")).ok()
+            }
+            Err(_) => {
+                tracing::warn!("products could not be named: the server did not answer in time");
+                None
+            }
+        };
         let state = self.state.lock().await;
         view::draft(&state, context.as_ref().unwrap_or(&state.context), &self.store.desktop, touched)
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use endcap_analytics::{SearchFile, is_masked};
-use endcap_api::{Error, Impact, Job, Result, Visit};
+use endcap_api::{Change, Error, Impact, Job, Result, Visit};
 use endcap_files::Input;
 use endcap_rules::model::IndexName;
 use serde::{Deserialize, Serialize};
@@ -34,9 +34,10 @@ impl Session {
         Ok(self.state.lock().await.known.texts())
     }
 
-    pub async fn impact(&self) -> Result<Impact> {
+    pub async fn impact(&self, held_back: &[Change]) -> Result<Impact> {
         let progress = self.begin(Job::Impact);
         let (stage, ()) = tokio::try_join!(self.stage(Duration::ZERO), self.renew_known())?;
+        let stage = super::publishing::part_of(&stage, held_back);
         let question = Question { facets: Vec::new(), ..self.question(&Visit::default()).await? };
         let known = self.state.lock().await.known.clone();
         impact::impact(
@@ -84,7 +85,9 @@ impl Session {
             return Ok(());
         }
         // A key that may not read the shared totals can still publish.
-        if self.fetch_collected().await.is_err() { self.recall_known().await } else { Ok(()) }
+        let Err(error) = self.fetch_collected().await else { return Ok(()) };
+        tracing::info!("the shared totals could not be read: {error}");
+        self.recall_known().await
     }
 
     pub(super) async fn recall_known(&self) -> Result<()> {
@@ -98,6 +101,7 @@ impl Session {
             None => self
                 .with_warehouse(move |warehouse| warehouse.recent_top(index.as_str(), TOP_SEARCHES))
                 .await
+                .inspect_err(|error| tracing::warn!("the top searches could not be read: {error}"))
                 .unwrap_or_default(),
         };
         searches.retain(|(query, _)| !is_masked(query));

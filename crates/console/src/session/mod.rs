@@ -8,8 +8,10 @@ mod known;
 mod open_index;
 mod preferences;
 mod presets;
+mod previewing;
+mod publishing;
 mod reports;
-mod shoppers;
+mod saved_edits;
 mod sources;
 mod storefront;
 mod team;
@@ -21,7 +23,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use endcap_api::{Catalogue, Connection, Error, Job, Result};
+use endcap_api::{self as api, Catalogue, Connection, EditId, EditOutcome, Error, Job, Result};
 use endcap_files::Progress;
 use endcap_rules::model::IndexName;
 use preferences::Preferences;
@@ -38,7 +40,7 @@ use crate::searches::Listener;
 use crate::shop::Shop;
 use crate::snapshot::Snapshot;
 use crate::stage::Stage;
-use crate::store::Store;
+use crate::store::{SavedEdit, Store};
 use crate::storefront::{IndexSurvey, Watch, likely_product_index};
 use crate::transfer::Imported;
 
@@ -51,6 +53,8 @@ pub(crate) struct Session {
     store: Arc<Store>,
     /// Never held across a request to the server, except to publish, so that edits save while it is slow or away.
     state: Mutex<State>,
+    /// The journal's edits that `state` does not hold yet, oldest first.
+    unapplied: std::sync::Mutex<Vec<(EditId, SavedEdit)>>,
     jobs: std::sync::Mutex<HashMap<Job, Arc<Progress>>>,
     /// Set while she watches her storefront. The log's listener feeds it.
     watch: Arc<std::sync::Mutex<Option<Arc<Watch>>>>,
@@ -67,6 +71,10 @@ struct State {
     has_only_moved: bool,
     context: Arc<Context>,
     history: History,
+    /// What came of the applied edits, until the screens fetch it.
+    outcomes: Vec<(EditId, EditOutcome)>,
+    /// The draft as the screens last got it, so that they need only be sent what differs.
+    last_view: Option<api::Draft>,
     preferences: Preferences,
     /// The open index as it was read, and as the draft's profile shows it.
     survey: Option<Arc<IndexSurvey>>,
@@ -90,6 +98,8 @@ impl Session {
             answers: Arc::default(),
             has_only_moved: false,
             history: History::default(),
+            outcomes: Vec::new(),
+            last_view: None,
             preferences,
             survey: None,
             catalogue: None,
@@ -101,6 +111,7 @@ impl Session {
         };
         let (snapshot, last_index) = (state.stage.snapshot.clone(), state.preferences.index.clone());
         let session = Self {
+            unapplied: store.saved_edits(connection.id)?.into(),
             connection,
             shop,
             store,
@@ -108,6 +119,7 @@ impl Session {
             jobs: Default::default(),
             watch: Arc::default(),
         };
+        session.apply_saved_edits().await?;
         session.move_local_setup_into_draft().await?;
         session.prepare_searches().await?;
         let first = || likely_product_index(&snapshot.indexes);
@@ -157,13 +169,18 @@ impl Session {
             self.store.save(self.connection.id, &*draft)?;
         }
         if draft_changed || !Arc::ptr_eq(&snapshot, &state.stage.snapshot) {
-            let profiles_changed = draft.set.storefronts != state.stage.draft.set.storefronts;
-            state.stage = Arc::new(state.stage.with(snapshot, draft));
-            if profiles_changed {
-                self.describe_open_index(state);
-            }
+            self.restage(state, snapshot, draft);
         }
         Ok(())
+    }
+
+    /// Compiles a draft that is already saved.
+    fn restage(&self, state: &mut State, snapshot: Arc<Snapshot>, draft: Arc<Draft>) {
+        let profiles_changed = draft.set.storefronts != state.stage.draft.set.storefronts;
+        state.stage = Arc::new(state.stage.with(snapshot, draft));
+        if profiles_changed {
+            self.describe_open_index(state);
+        }
     }
 
     /// Knows every product that the stage names. With `afresh`, as they are now.
@@ -187,6 +204,11 @@ impl Session {
         let progress = Arc::<Progress>::default();
         lock(&self.jobs).insert(job, progress.clone()).inspect(|earlier| earlier.cancel());
         progress
+    }
+
+    /// Whether the job has begun and not ended. While it runs, its worker holds its progress too.
+    pub fn is_running(&self, job: Job) -> bool {
+        lock(&self.jobs).get(&job).is_some_and(|progress| Arc::strong_count(progress) > 1)
     }
 
     pub fn progress(&self, job: Job) -> f64 {

@@ -1,6 +1,7 @@
 //! The draft as the screens show it.
 
 use std::collections::HashMap;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use chrono::Utc;
 use endcap_api::{Draft, DraftAd, DraftRule, DraftWord, OutsideRule, Standing, Status};
@@ -15,6 +16,7 @@ use crate::publish::{Writes, steps};
 use crate::review::Context;
 
 pub(super) fn draft(state: &State, context: &Context, desktop: &str, touched: Option<RuleId>) -> Draft {
+    static NEXT_SERIAL: AtomicU64 = AtomicU64::new(1);
     let stage = &state.stage;
     let mut findings = HashMap::<RuleId, Vec<Finding>>::new();
     let (all_findings, steps) =
@@ -74,6 +76,8 @@ pub(super) fn draft(state: &State, context: &Context, desktop: &str, touched: Op
         can_redo: !state.history.later.is_empty(),
         touched,
         catalogue: state.catalogue.clone(),
+        serial: NEXT_SERIAL.fetch_add(1, Relaxed),
+        version: stage.snapshot.record.version(),
     }
 }
 

@@ -155,6 +155,10 @@ impl Shop for Client {
         self.put_documents(index, documents).await.map_err(in_plain_words)
     }
 
+    async fn enqueue_documents(&self, index: &IndexName, documents: &[Document]) -> Result<()> {
+        self.enqueue_documents(index, documents).await.map_err(in_plain_words)
+    }
+
     async fn delete_documents(&self, index: &IndexName, ids: &[ProductId]) -> Result<()> {
         self.delete_documents(index, ids).await.map_err(in_plain_words)
     }

@@ -58,6 +58,11 @@ pub(crate) trait Shop: Send + Sync {
     async fn put_documents(&self, index: &IndexName, documents: &[Document]) -> Result<()>;
     async fn delete_documents(&self, index: &IndexName, ids: &[ProductId]) -> Result<()>;
 
+    /// Unlike the other writes, it returns once the write is queued.
+    async fn enqueue_documents(&self, index: &IndexName, documents: &[Document]) -> Result<()> {
+        self.put_documents(index, documents).await
+    }
+
     /// A publisher's sign of life. Only a shop that others share needs one.
     async fn pulse(&self) -> Result<()> {
         Ok(())

@@ -1,6 +1,7 @@
 //! The local database: connections, drafts and preferences. Never keys.
 
 mod connections;
+mod edits;
 mod open;
 
 use std::fs::File;
@@ -8,6 +9,7 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 
 pub(crate) use connections::Saved;
+pub(crate) use edits::SavedEdit;
 use endcap_api::{ConnectionId, Error, ErrorCode, Result};
 use rusqlite::{OptionalExtension, params};
 use serde::Serialize;
@@ -31,12 +33,17 @@ pub(crate) trait Shelved: Serialize + DeserializeOwned {
     const SHELF: &'static str;
 }
 
-/// `ENDCAP_HOME`, or the platform's folder for application data.
+/// Windows ignores case, and its installer puts the program into `Endcap` in the same place.
+/// A folder called `endcap` would be that one, and an uninstall could take the drafts with it.
+const WINDOWS_FOLDER: &str = "Endcap Data";
+const FOLDER_NAME: &str = if cfg!(windows) { WINDOWS_FOLDER } else { "endcap" };
+
+/// `ENDCAP_HOME`, or Endcap's folder among the platform's application data.
 pub fn home_folder() -> Result<PathBuf> {
     let chosen = std::env::var_os("ENDCAP_HOME").filter(|path| !path.is_empty()).map(PathBuf::from);
     let unknown =
         || Error::new(ErrorCode::Storage, "Endcap found no folder for its data. Set ENDCAP_HOME to one.");
-    chosen.or_else(|| Some(dirs::data_local_dir()?.join("endcap"))).ok_or_else(unknown)
+    chosen.or_else(|| Some(dirs::data_local_dir()?.join(FOLDER_NAME))).ok_or_else(unknown)
 }
 
 pub(crate) fn failed(cause: impl std::fmt::Display) -> Error {

@@ -8,7 +8,7 @@ use endcap_files::database::{self, Check};
 use super::{Store, failed};
 
 /// Never edit one that has been released.
-const MIGRATIONS: &[&str] = &[include_str!("0001_start.sql")];
+const MIGRATIONS: &[&str] = &[include_str!("0001_start.sql"), include_str!("0002_edits.sql")];
 const DESKTOP: &str = "desktop";
 
 impl Store {
@@ -50,7 +50,10 @@ impl Store {
             .filter_map(|file| file.file_name().into_string().ok());
         let taken =
             names.filter_map(|name| name.strip_prefix("searches-")?.split_once('.')?.0.parse::<i64>().ok());
-        self.write("UPDATE sqlite_sequence SET seq = max(seq, ?)", [taken.max().unwrap_or(0)])?;
+        self.write(
+            "UPDATE sqlite_sequence SET seq = max(seq, ?) WHERE name = 'connections'",
+            [taken.max().unwrap_or(0)],
+        )?;
         let desktop = format!("{:016x}", fastrand::u64(..));
         self.set_setting(DESKTOP, &desktop).map(|()| desktop)
     }
@@ -71,6 +74,23 @@ mod tests {
         );
         drop(store);
         assert_eq!(Store::open(folder.path()).unwrap().setting("draft"), Ok(Some("before".to_owned())));
+    }
+
+    #[test]
+    fn a_folder_serves_one_window_at_a_time() {
+        let parent = tempfile::tempdir().unwrap();
+        let folder = parent.path().join("Données d'Endcap 商店");
+        let first = Store::open(&folder).unwrap();
+        assert!(Store::open(&folder).is_err_and(|error| error.message.contains("already open")));
+        drop(first);
+        assert!(Store::open(&folder).is_ok());
+    }
+
+    #[test]
+    fn on_windows_the_data_is_not_in_the_installers_folder() {
+        let config: serde_json::Value =
+            serde_json::from_str(include_str!("../../../../tauri.conf.json")).unwrap();
+        assert!(!crate::store::WINDOWS_FOLDER.eq_ignore_ascii_case(config["productName"].as_str().unwrap()));
     }
 
     #[test]

@@ -98,6 +98,7 @@ fn in_dialect(set: &RuleSet, server: &Snapshot) -> (Value, Vec<String>) {
 /// An older file at the path stays whole unless the new one is complete.
 pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
     let write = || -> std::io::Result<()> {
+        #[cfg_attr(not(unix), expect(unused_mut))]
         let mut builder = tempfile::Builder::new();
         // Temporary files are private by default, and an export is meant to be shared.
         #[cfg(unix)]

@@ -5,6 +5,7 @@ mod auction;
 mod events;
 mod keys;
 mod marks;
+mod rule_failures;
 mod search;
 mod searches;
 mod side_doors;
@@ -14,6 +15,7 @@ use std::time::{Duration, Instant};
 
 use bytes::Bytes;
 use chrono::{DateTime, Utc};
+use endcap_pipeline::Failure;
 use endcap_pipeline::{Object, Pipeline};
 use endcap_rules::model::{Ad, IndexName};
 use endcap_rules::search::body_of_query_string;
@@ -22,6 +24,7 @@ use hyper::body::{Body, Incoming};
 use hyper::header::{self, HeaderValue};
 use hyper::{Method, Request, Response, StatusCode, Uri};
 pub(crate) use keys::KnownKeys;
+pub(crate) use rule_failures::RuleFailures;
 use serde::de::DeserializeOwned;
 
 use crate::Gateway;
@@ -215,14 +218,21 @@ impl<'a> Exchange<'a> {
     }
 
     /// When applying rules has failed. The caller's own mistake then gets Meilisearch's own words.
-    async fn plain_instead(&self, failure: Option<Refusal>) -> Result<Reply, Refusal> {
+    async fn plain_instead(&self, failure: Failure<Refusal>) -> Result<Reply, Refusal> {
         match failure {
-            Some(Refusal::Timeout) => Err(Refusal::Timeout),
+            Failure::Engine(Refusal::Timeout) => Err(Refusal::Timeout),
             // Asking again would add to an overload.
-            Some(Refusal::Upstream(reply)) if matches!(reply.status().as_u16(), 429 | 503) => Ok(*reply),
-            _ => self.plain().await.inspect(|reply| {
-                _ = self.gateway.metrics.plain_instead.inc_by(reply.status().is_success().into())
-            }),
+            Failure::Engine(Refusal::Upstream(reply)) if matches!(reply.status().as_u16(), 429 | 503) => {
+                Ok(*reply)
+            }
+            failure => {
+                let reply = self.plain().await?;
+                if reply.status().is_success() {
+                    self.gateway.metrics.plain_instead.inc();
+                    self.gateway.rule_failures.log(self.uri.path(), &failure);
+                }
+                Ok(reply)
+            }
         }
     }
 

@@ -87,29 +87,26 @@ impl Exchange<'_> {
         Ok(Answer { reply, seen, can_be_cached: !is_degraded })
     }
 
-    async fn with_rules(&self, searches: &Searches, touched: &[bool]) -> Result<Answer, Option<Refusal>> {
+    async fn with_rules(&self, searches: &Searches, touched: &[bool]) -> Result<Answer, Failure<Refusal>> {
         let query_string = self.uri.query().filter(|_| self.method == Method::POST);
         let engine = OnBehalf::new(self.upstream, self.caller, query_string, searches.parameters.clone());
         let (pipeline, asks) = (self.pipeline(), || searches.asks.iter().zip(touched));
-        let run =
-            async |(ask, is_touched): (&Ask, &bool)| match is_touched {
-                true => pipeline.run(&engine, ask).await.map(Some).map_err(|failure| {
-                    if let Failure::Engine(refusal) = failure { Some(refusal) } else { None }
-                }),
-                false => Ok(None),
-            };
+        let run = async |(ask, is_touched): (&Ask, &bool)| match is_touched {
+            true => pipeline.run(&engine, ask).await.map(Some),
+            false => Ok(None),
+        };
         let others: Vec<_> =
             asks().filter(|(_, is_touched)| !**is_touched).flat_map(|(ask, _)| &ask.queries).collect();
         let as_they_came = async {
             let mut reply = if others.is_empty() {
                 json!({"results": []})
             } else {
-                engine.multi_search(json!({"queries": others})).await?
+                engine.multi_search(json!({"queries": others})).await.map_err(Failure::Engine)?
             };
             let results = reply
                 .get_mut("results")
                 .and_then(|results| serde_json::from_value::<Vec<Object>>(results.take()).ok());
-            results.filter(|results| results.len() == others.len()).ok_or(None)
+            results.filter(|results| results.len() == others.len()).ok_or(Failure::Reply)
         };
         let runs: Vec<_> = asks().map(run).collect();
         let (outcomes, plain_results) = tokio::try_join!(try_join_all(runs), as_they_came)?;

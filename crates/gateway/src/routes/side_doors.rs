@@ -1,5 +1,6 @@
 //! Facet search, similar documents and suggestions.
 
+use endcap_pipeline::Failure;
 use endcap_rules::model::IndexName;
 use endcap_rules::search::body_of_query_string;
 use futures_util::future::try_join_all;
@@ -25,7 +26,7 @@ impl Exchange<'_> {
             .await
         {
             Ok(replies) => Ok(reply::json(StatusCode::OK, &replies.into_iter().reduce(add_facet_hits))),
-            Err(refusal) => self.plain_instead(Some(refusal)).await,
+            Err(refusal) => self.plain_instead(Failure::Engine(refusal)).await,
         }
     }
 
@@ -39,7 +40,7 @@ impl Exchange<'_> {
                 sift(&mut reply);
                 Ok(reply::json(StatusCode::OK, &reply))
             }
-            Err(refusal) => self.plain_instead(Some(refusal)).await,
+            Err(refusal) => self.plain_instead(Failure::Engine(refusal)).await,
         }
     }
 

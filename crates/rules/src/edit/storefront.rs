@@ -28,8 +28,8 @@ pub enum StorefrontEdit {
 }
 
 impl StorefrontEdit {
-    pub(super) fn apply(self, set: &mut RuleSet, index: IndexName) {
-        let mut profile = set.storefront(&index).cloned().unwrap_or_else(|| Storefront::new(index));
+    /// The profile as this edit leaves it.
+    pub fn applied_to(self, mut profile: Storefront) -> Storefront {
         match self {
             Self::Accept(proposed) => {
                 profile.search = proposed.search;
@@ -61,6 +61,11 @@ impl StorefrontEdit {
                 profile.presets.remove(&name);
             }
         }
+        profile
+    }
+
+    pub(super) fn apply(self, set: &mut RuleSet, index: IndexName) {
+        let profile = self.applied_to(set.storefront_or_plain(&index).into_owned());
         if profile == Storefront::new(profile.index.clone()) {
             set.storefronts.retain(|own| own.index != profile.index);
         } else {

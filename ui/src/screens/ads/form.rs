@@ -1,7 +1,7 @@
 //! Making or changing one ad. It reaches the draft only once it is whole.
 
 use chrono::{Days, NaiveDate, NaiveDateTime, Utc};
-use endcap_api::Card;
+use endcap_api::{Card, Seen, calls};
 use endcap_rules::edit::Edit;
 use endcap_rules::model::{Ad, Billing, Window};
 use endcap_rules::review::ad_flaw;
@@ -57,6 +57,8 @@ pub(super) fn AdForm(old: Option<Ad>, on_close: impl Fn() + Copy + Send + 'stati
     };
     let (bid, budget) =
         (amount(old.as_ref().map(|ad| ad.max_bid)), amount(old.as_ref().and_then(|ad| ad.budget)));
+    // The draft may take in a colleague's change while this form is open.
+    let seen = StoredValue::new(Seen { ads: old.iter().cloned().collect(), ..Seen::default() });
     // Spend is kept by id, so a new ad must not have the id of a deleted one.
     let ad = RwSignal::new(old.unwrap_or_else(|| {
         Ad::new(
@@ -92,7 +94,9 @@ pub(super) fn AdForm(old: Option<Ad>, on_close: impl Fn() + Copy + Send + 'stati
     };
     let save = move |_| match untrack(whole) {
         Ok(ad) => {
-            desk.edit_and_tell(Edit::SaveAd(ad.into()), |_| "The ad is in your draft.".into());
+            let request =
+                calls::SaveEdit { edit: Edit::SaveAd(ad.into()), burst: None, seen: seen.get_value() };
+            desk.save(request, move |_| desk.offer_undo("The ad is in your draft.".into()));
             on_close();
         }
         Err(problem) => refusal.set(Some(problem)),

@@ -76,10 +76,10 @@ pub fn Editor() -> impl IntoView {
     };
 
     view! {
-        <div class="editor">
+        <div class="editor" aria-busy=move || (desk.pending.get() > 0).to_string()>
             <header class="row">
                 <button class="quiet done" on:click=done><Icon glyph=Glyph::Back />"Done"</button>
-                <span class="hint grow clip">{move || if desk.pending.get() > 0 { "Saving…" } else { "Saved" }}</span>
+                <span class="hint grow clip">{move || if desk.is_saving() { "Saving…" } else { "Saved" }}</span>
                 {move || saved.get().map(|saved| view! { <StatusPill status=saved.status is_published=saved.is_published /> })}
                 <MenuButton label="More for this rule" items=move || desk.editing.get().map(|rule| rule_menu(desk, &rule)).unwrap_or_default() />
             </header>

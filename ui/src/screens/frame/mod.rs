@@ -2,7 +2,7 @@
 
 mod alerts;
 
-use endcap_api::ConnectionId;
+use endcap_api::{Command, ConnectionId};
 use leptos::prelude::*;
 
 use super::ads::Ads;
@@ -15,6 +15,7 @@ use super::searches::{Outlook, Searches};
 use super::setup::{FirstLook, Setup};
 use super::transfer::{Export, Import};
 use super::words::Words;
+use crate::commands::with_shortcut;
 use crate::desk::{Screen, Sheet, use_desk};
 use crate::widgets::{Choice, Empty, Glyph, Icon, IconButton, options};
 
@@ -22,7 +23,9 @@ use crate::widgets::{Choice, Empty, Glyph, Icon, IconButton, options};
 pub fn Frame() -> impl IntoView {
     let desk = use_desk();
     let screen = Memo::new(move |_| {
-        desk.workspace.with(|open| open.as_ref()?.catalogue.as_ref().map(|_| desk.screen.get()))
+        // The other screens would look empty until the draft has arrived.
+        let screen = if desk.has_draft() { desk.screen.get() } else { Screen::Results };
+        desk.workspace.with(|open| open.as_ref()?.catalogue.as_ref().map(|_| screen))
     });
     let has_indexes =
         move || desk.workspace.with(|open| open.as_ref().is_some_and(|open| !open.indexes.is_empty()));
@@ -83,9 +86,9 @@ fn Bar() -> impl IntoView {
     let is_sample =
         move || desk.workspace.get().is_some_and(|open| open.connection.id == ConnectionId::SAMPLE);
     let changes = move || desk.draft.read().changes;
-    let tab = move |screen, glyph, text| {
+    let tab = move |screen, glyph, text: &'static str, command: Option<Command>| {
         view! {
-            <button class="quiet" aria-current=move || (desk.screen.get() == screen).then_some("page") on:click=move |_| desk.screen.set(screen)>
+            <button class="quiet" title=command.map(|command| with_shortcut(text, command)) aria-current=move || (desk.screen.get() == screen).then_some("page") on:click=move |_| desk.screen.set(screen)>
                 <Icon glyph />
                 {text}
             </button>
@@ -102,18 +105,18 @@ fn Bar() -> impl IntoView {
             </button>
             <IndexPicker />
             <nav class="row grow" aria-label="Screens">
-                {tab(Screen::Results, Glyph::Grid, "Results")}
-                {tab(Screen::Rules, Glyph::List, "Rules")}
-                {tab(Screen::Calendar, Glyph::Calendar, "Calendar")}
-                {tab(Screen::Words, Glyph::Pencil, "Words")}
-                <Show when=move || desk.has_ads()>{tab(Screen::Ads, Glyph::Tag, "Ads")}</Show>
-                {tab(Screen::Searches, Glyph::Chart, "Searches")}
-                {tab(Screen::History, Glyph::Clock, "History")}
-                {tab(Screen::Setup, Glyph::Sliders, "Setup")}
+                {tab(Screen::Results, Glyph::Grid, "Results", Some(Command::ShowResults))}
+                {tab(Screen::Rules, Glyph::List, "Rules", Some(Command::ShowRules))}
+                {tab(Screen::Calendar, Glyph::Calendar, "Calendar", Some(Command::ShowCalendar))}
+                {tab(Screen::Words, Glyph::Pencil, "Words", Some(Command::ShowWords))}
+                <Show when=move || desk.has_ads()>{tab(Screen::Ads, Glyph::Tag, "Ads", None)}</Show>
+                {tab(Screen::Searches, Glyph::Chart, "Searches", Some(Command::ShowSearches))}
+                {tab(Screen::History, Glyph::Clock, "History", Some(Command::ShowHistory))}
+                {tab(Screen::Setup, Glyph::Sliders, "Setup", Some(Command::ShowSetup))}
             </nav>
-            <IconButton glyph=Glyph::Undo label="Undo" disabled=Signal::derive(move || !desk.draft.read().can_undo) on:click=move |_| desk.undo() />
-            <IconButton glyph=Glyph::Redo label="Redo" disabled=Signal::derive(move || !desk.draft.read().can_redo) on:click=move |_| desk.redo() />
-            <button class="publish" class:primary=move || { changes() > 0 } on:click=move |_| desk.sheet.set(Some(Sheet::review()))>
+            <IconButton glyph=Glyph::Undo label="Undo" attr:title=with_shortcut("Undo", Command::Undo) disabled=Signal::derive(move || !desk.draft.read().can_undo) on:click=move |_| desk.undo() />
+            <IconButton glyph=Glyph::Redo label="Redo" attr:title=with_shortcut("Redo", Command::Redo) disabled=Signal::derive(move || !desk.draft.read().can_redo) on:click=move |_| desk.redo() />
+            <button class="publish" hidden=move || !desk.has_draft() title=with_shortcut("Review and publish", Command::Publish) class:primary=move || { changes() > 0 } on:click=move |_| desk.sheet.set(Some(Sheet::review()))>
                 {move || match changes() {
                     0 => view! { <Icon glyph=Glyph::Check /> "All published" }.into_any(),
                     n => view! { "Review and publish" <span class="count">{crate::figures::grouped(n as u64)}</span> }.into_any(),

@@ -54,11 +54,9 @@ impl Attempt {
     fn open(self, connection: ConnectionId) {
         self.begin();
         self.desk.send(calls::Open { connection }, move |reply| {
-            let Some(workspace) = self.settle(reply) else { return };
-            self.begin();
-            self.desk.send(calls::GetDraft {}, move |reply| {
-                self.settle(reply).into_iter().for_each(|draft| self.desk.open(workspace.clone(), draft))
-            });
+            if let Some(workspace) = self.settle(reply) {
+                self.desk.open(workspace);
+            }
         });
     }
 

@@ -17,7 +17,7 @@ pub(super) fn Impact(on_new_list: impl Fn() + Copy + Send + Sync + 'static) -> i
     let desk = use_desk();
     let impact = Loaded::new(move || {
         desk.draft.track();
-        calls::GetImpact {}
+        calls::GetPartialImpact { held_back: desk.held_back.get() }
     });
     on_cleanup(|| cancel_job(Job::Impact));
     let is_choosing = RwSignal::new(false);

@@ -93,7 +93,8 @@ pub(super) fn Facet(preview: Preview, field: String) -> impl IntoView {
     };
     let by_label = move || {
         let mut values: Vec<_> = counts.get().into_keys().collect();
-        values.sort_by_cached_key(|value| label(value).to_lowercase());
+        // Categories that go by number are in the numbers' order, after those that have a name.
+        values.sort_by_cached_key(|value| (label(value).parse::<u64>().ok(), label(value).to_lowercase()));
         values
     };
     let all = move || {

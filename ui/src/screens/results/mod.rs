@@ -42,6 +42,13 @@ pub fn Results() -> impl IntoView {
         calls::Preview { visit: desk.visit.get(), focus: open_id.get() }
     });
     preview.reload_every(REFRESH);
+    // The refresh may have taken in a colleague's publish, which the editor and the lists must show too.
+    let version = preview.part(|comparison| comparison.version);
+    Effect::new(move || {
+        if version.get() > desk.draft.read_untracked().version && untrack(|| desk.has_draft()) {
+            desk.check();
+        }
+    });
     // Other results are read from their top, where it says whether they are exact.
     Effect::new(move || {
         desk.visit.track();

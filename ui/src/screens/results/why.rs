@@ -77,6 +77,7 @@ fn Reason(why: Explanation) -> impl IntoView {
         Some(saved) => {
             view! { <StatusPill status=saved.status is_published=saved.is_published /> }.into_any()
         }
+        None if id.read_value().is_some() => ().into_any(),
         None => view! { <Pill tone=Tone::Plain>"Made outside Endcap"</Pill> }.into_any(),
     };
     view! {

@@ -4,17 +4,17 @@ mod bulk;
 mod moving_in;
 mod outside;
 mod row;
-mod stretch;
 
 use std::collections::BTreeSet;
 
 use endcap_api::{DraftRule, Status};
 use endcap_rules::engine::fold;
 use endcap_rules::model::RuleId;
+use endcap_screen_state::list_window::{BATCH, ListWindow};
 use leptos::html::Ol;
 use leptos::prelude::*;
 pub(super) use row::rule_menu;
-use stretch::{BATCH, Stretch};
+use web_sys::HtmlOListElement;
 
 use super::choose_import;
 use crate::desk::{Sheet, use_desk};
@@ -95,25 +95,27 @@ pub fn Rules() -> impl IntoView {
     let (rows, is_long) = (NodeRef::<Ol>::new(), Memo::new(move |_| listed.read().len() > BATCH));
     // Other filters start the list from its top, in the same step that changes it.
     let filters = Memo::new(move |_| (search.get(), only.get(), tag.get()));
-    let scrolled = RwSignal::new((filters.get_untracked(), Stretch::START));
-    let stretch = Memo::new(move |_| match scrolled.get() {
-        (own, stretch) if own == filters.get() => stretch.within(listed.read().len()),
-        _ => Stretch::START,
+    let scrolled = RwSignal::new((filters.get_untracked(), ListWindow::at_top(0)));
+    let window = Memo::new(move |_| match scrolled.get() {
+        (own, window) if own == filters.get() => window.with_rows(listed.read().len()),
+        _ => ListWindow::at_top(listed.read().len()),
     });
     let follow = move |_| {
-        if let Some(rows) = rows.get_untracked() {
-            scrolled.set((filters.get_untracked(), stretch.get_untracked().follow(&rows)));
+        if let Some(list) = rows.get_untracked() {
+            let moved = window.get_untracked().follow(
+                batch_heights(&list),
+                list.scroll_top().into(),
+                list.client_height().into(),
+            );
+            scrolled.set((filters.get_untracked(), moved));
         }
     };
     Effect::new(move || {
-        scrolled.set((filters.get(), Stretch::START));
+        scrolled.set((filters.get(), ListWindow::at_top(0)));
         is_long.track();
         rows.get().inspect(|rows| rows.set_scroll_top(0));
     });
-    let shown = move || {
-        let rows = stretch.read().rows();
-        listed.read().iter().take(rows.end).skip(rows.start).cloned().collect::<Vec<_>>()
-    };
+    let shown = move || listed.read().get(window.read().shown()).unwrap_or_default().to_vec();
     let has_rules = Memo::new(move |_| !desk.draft.read().rules.is_empty());
     let nothing = move || {
         match has_rules.get() {
@@ -147,7 +149,7 @@ pub fn Rules() -> impl IntoView {
                 <Show when=move || !listed.read().is_empty() fallback=move || nothing>
                     <bulk::Bulk listed ticked />
                     <ol class="own" class:long=is_long data-drag-scrolls=is_long node_ref=rows on:scroll=follow
-                        style=("--above", move || stretch.read().above()) style=("--below", move || stretch.read().below())>
+                        style=("--above", move || format!("{}px", window.read().room_above())) style=("--below", move || format!("{}px", window.read().room_below()))>
                         <For each=shown key=Clone::clone let:id>
                             <row::Row id ticked />
                         </For>
@@ -158,4 +160,13 @@ pub fn Rules() -> impl IntoView {
             <moving_in::MovingIn />
         </div>
     }
+}
+
+/// The height of each batch of rows that is in the page.
+fn batch_heights(list: &HtmlOListElement) -> Vec<f64> {
+    let rows = list.children();
+    let count = rows.length() as usize;
+    let edges = |row: usize| Some(rows.item(row as u32)?.get_bounding_client_rect());
+    let height = |first: usize| Some(edges(count.min(first + BATCH) - 1)?.bottom() - edges(first)?.top());
+    (0..count).step_by(BATCH).map_while(height).collect()
 }

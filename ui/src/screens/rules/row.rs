@@ -1,7 +1,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use endcap_api::{DraftRule, calls};
+use endcap_api::DraftRule;
 use endcap_rules::edit::Edit;
 use endcap_rules::model::{IndexName, Rule, RuleId};
 use leptos::prelude::*;
@@ -86,8 +86,7 @@ pub fn rule_menu(desk: Desk, rule: &Rule) -> Vec<Item> {
         }),
         item(Glyph::Copy, "Duplicate", |desk, rule, _| {
             let is_editing = desk.screen.get_untracked() == crate::desk::Screen::Results;
-            let request = calls::EditDraft { edit: Edit::Duplicate(rule.id.clone()), burst: None };
-            desk.change(request, move |copy| {
+            desk.edit_and(Edit::Duplicate(rule.id.clone()), move |copy| {
                 copy.iter().filter(|_| is_editing).for_each(|id| desk.open_rule(id, false))
             });
         }),

@@ -17,11 +17,9 @@ use crate::widgets::{CardBody, Choice, Field, Notice, ParsedField, Tick, Tone, o
 type Part = fn(&mut CardFields) -> &mut String;
 
 fn change(desk: Desk, change: impl FnOnce(&mut CardFields)) {
-    let mut catalogue = desk.catalogue.get_untracked();
-    change(&mut catalogue.cards);
-    desk.edit_storefront(StorefrontEdit::SetCards(Box::new(catalogue.cards.clone())));
-    // Shown at once, so that a second change builds on this one.
-    desk.show_catalogue(Some(catalogue));
+    let mut cards = desk.catalogue.read_untracked().cards.clone();
+    change(&mut cards);
+    desk.edit_storefront(StorefrontEdit::SetCards(Box::new(cards)));
 }
 
 #[component]

@@ -43,16 +43,10 @@ fn NameFields(pages: Signal<CategoryPages>) -> impl IntoView {
         categories
     });
     let rename = move |category: String, name: &str| {
-        let mut catalogue = desk.catalogue.get_untracked();
-        let Some(pages) = catalogue.storefront.profile.as_mut().and_then(|profile| profile.category.as_mut())
-        else {
-            return;
-        };
-        pages.names.insert(category, name.trim().into());
-        pages.names.retain(|_, name| !name.is_empty());
-        desk.edit_storefront(StorefrontEdit::SetCategoryNames(pages.names.clone()));
-        // Shown at once, so that the next name builds on this one.
-        desk.show_catalogue(Some(catalogue));
+        let mut names = pages.get_untracked().names;
+        names.insert(category, name.trim().into());
+        names.retain(|_, name| !name.is_empty());
+        desk.edit_storefront(StorefrontEdit::SetCategoryNames(names));
     };
     let field = move |category: String| {
         let label = format!("Category {category}");

@@ -16,6 +16,7 @@ pub fn FirstLook() -> impl IntoView {
     let desk = use_desk();
     let Catalogue { cards, storefront: status, .. } = desk.catalogue.get_untracked();
     let needs_currency = !cards.price.is_empty() && cards.currency.is_empty();
+    let asks_for_more = needs_currency || status.needs_picture_address;
     let first_cards = StoredValue::new(cards.clone());
     let cards = RwSignal::new(cards);
     let sentences = status.recognised.as_ref().map(|proposal| proposal.sentences.clone());
@@ -57,7 +58,7 @@ pub fn FirstLook() -> impl IntoView {
             <footer>
                 <span class="hint grow">"You can change all of this later, on Setup."</span>
                 <button on:click=correct>"No, let me correct them"</button>
-                <button class="primary" on:click=accept>"Yes, they look right"</button>
+                <button class="primary" autofocus=!asks_for_more on:click=accept>"Yes, they look right"</button>
             </footer>
         </Dialog>
     }

@@ -65,7 +65,7 @@ fn Steps(
     view! {
         <div class="body">
             <p>"Open your own site in a browser, and do these two things there."</p>
-            <ol class="stack" role="status">
+            <ol class="stack" aria-live="polite">
                 {step(format!("1. Search for “{}”. It need not find anything.", Watched::WORD), watched.part(|watched| watched.saw_search))}
                 {step("2. Open any category. If it is never seen, your category pages do not use Meilisearch.".into(), watched.part(|watched| watched.saw_category))}
             </ol>

@@ -42,10 +42,7 @@ fn remove(desk: Desk, DraftWord { word, standing }: DraftWord) {
         Standing::Outside => {
             desk.change(calls::ApplyRemedy { remedy: Remedy::AdoptWord { word, keeps: false } }, tell)
         }
-        _ => desk.change(
-            calls::EditDraft { edit: Edit::Words { remove: vec![word], add: Vec::new() }, burst: None },
-            tell,
-        ),
+        _ => desk.edit_and(Edit::Words { remove: vec![word], add: Vec::new() }, tell),
     }
 }
 

@@ -47,9 +47,7 @@ pub(super) async fn publish(sample: &Sample) -> Result<()> {
     crate::publish::carry_out(
         sample,
         &Stage::load(sample, Draft::of(set), None).await?,
-        &signature,
-        None,
-        &drop,
+        crate::publish::Publisher::unattended(&signature),
     )
     .await?;
 

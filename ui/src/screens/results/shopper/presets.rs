@@ -26,7 +26,7 @@ pub(super) fn Presets() -> impl IntoView {
             if refusal.try_set(reply.clone().err().map(|error| error.message)).is_none() && reply.is_ok() {
                 name.set(String::new());
                 loaded.reload();
-                desk.refresh();
+                desk.check();
             }
         })
     };

@@ -1,5 +1,8 @@
 //! The rules being worked on, and their history of edits.
 
+mod held_back;
+mod unseen_changes;
+
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
@@ -215,7 +218,7 @@ mod tests {
     use super::*;
 
     /// "a b2" is rule a, and rule b with the name 2.
-    fn set(text: &str) -> RuleSet {
+    pub fn set(text: &str) -> RuleSet {
         let rule = |word: &str| Rule { name: word[1..].into(), ..Rule::new(word[..1].into(), "shop".into()) };
         RuleSet::of(text.split_whitespace().map(rule).collect())
     }
