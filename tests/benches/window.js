@@ -123,3 +123,18 @@ async function naming() {
   button("Done").click();
   return times;
 }
+
+// The console's part of a keystroke: the request and its reply, with none of the screens' code.
+async function asking() {
+  const times = [];
+  for (const text of ["rain jacket", "boots", "wool socks", "tent", "backpack", "running shoes"]) {
+    for (let length = 1; length <= text.length; length++) {
+      await pause(120);
+      const request = JSON.stringify({ Preview: { visit: { query: text.slice(0, length) }, focus: null } });
+      const began = performance.now();
+      await window.__TAURI_INTERNALS__.invoke("serve", { request });
+      times.push(performance.now() - began);
+    }
+  }
+  return times;
+}

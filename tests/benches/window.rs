@@ -60,6 +60,7 @@ async fn main() -> Result<()> {
     report(&window, "moving a pin", "moving").await?;
     report(&window, "painting the same page again", "repainting").await?;
     report(&window, "keystroke, before the cards are laid out and painted", "typingUnpainted").await?;
+    report(&window, "a preview's request and reply alone", "asking").await?;
     report(&window, "moving a pin, before layout and painting", "movingUnpainted").await?;
 
     for (count, what) in [(10, "10 rules"), (10_000, "10,000 rules")] {

@@ -1,6 +1,8 @@
 //! A new user's first minutes with each plugin's index.
 
 use anyhow::{Result, ensure};
+use axum::http::Uri;
+use axum::http::header::CONTENT_TYPE;
 use endcap_testkit::server::{Binary, Server};
 use endcap_testkit::shops::{Listing, Plugin, Product};
 use endcap_testkit::suite::Suite;
@@ -30,8 +32,11 @@ async fn a_pin_is_published(binary: &Binary, plugin: Plugin) -> Result<()> {
     } else {
         tour.window.see_in("dialog", "Fell Walking Boots").await?;
         if plugin == Plugin::Magento {
-            let example = "http://127.0.0.1:9/media/catalog/product/f/e/fell-rain-jacket.jpg";
-            tour.window.type_in("Paste the address of any product picture", example).await?;
+            let example = format!("{}/media/catalog/product/f/e/fell-rain-jacket.jpg", picture_site().await?);
+            tour.window.type_in("Paste the address of any product picture", &example).await?;
+            tour.window
+                .control("css:dialog img[src$='/media/catalog/product/f/e/fell-walking-boots.jpg']")
+                .await?;
             tour.window.type_in("Which currency", "£").await?;
             tour.window.see_in("dialog", "£24.90").await?;
         }
@@ -55,6 +60,25 @@ async fn a_pin_is_published(binary: &Binary, plugin: Plugin) -> Result<()> {
     tour.window.see("The server has confirmed it").await?;
     assert_eq!(previewed, titles_for_shoppers(&server, plugin).await?);
     tour.end().await
+}
+
+/// A site that draws a boot, a jacket or a sock for each picture's address.
+async fn picture_site() -> Result<String> {
+    let picture = async |uri: Uri| {
+        let (outline, colour) = match uri.path().rsplit('-').next() {
+            Some("jacket.jpg") => ("M38 18h24l20 12v48H70V44v40H30V44v34H18V30z", "#1f4e8c"),
+            Some("socks.jpg") => ("M48 16h22v46L42 84 28 68l20-14z", "#a12b24"),
+            _ => ("M28 18h26v36l30 12v16H28z", "#6b4423"),
+        };
+        let svg = format!(
+            r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 100 100"><path d="{outline}" fill="{colour}"/></svg>"#
+        );
+        ([(CONTENT_TYPE, "image/svg+xml")], svg)
+    };
+    let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await?;
+    let url = format!("http://{}", listener.local_addr()?);
+    tokio::spawn(axum::serve(listener, axum::Router::new().fallback(picture)).into_future());
+    Ok(url)
 }
 
 async fn titles_for_shoppers(server: &Server, plugin: Plugin) -> Result<Vec<String>> {

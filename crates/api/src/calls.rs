@@ -119,6 +119,8 @@ calls! {
     GetPartialPlan { held_back: Vec<Change> } -> Plan;
     /// The impact of that plan.
     GetPartialImpact { held_back: Vec<Change> } -> Impact;
+    /// One search as that plan would leave it.
+    PreviewPart { held_back: Vec<Change>, visit: Visit } -> Comparison;
     /// Publishes that plan. What is held back stays in the draft.
     PublishPart { held_back: Vec<Change>, fingerprint: String, signature: Signature } -> Draft;
     /// How many of the shop's own tasks the server has yet to run. A publish waits behind them.

@@ -64,9 +64,14 @@ impl Console {
     /// The reply is the JSON of the type that the request's [`Call`] names.
     pub async fn serve(&self, request: Request) -> Result<Vec<u8>> {
         let (name, began) = (request.name(), Instant::now());
+        // A pasted request can hold a key, and an error can quote it.
+        let is_pasted = matches!(request, Request::ReadPastedRequest(_));
         let reply = self.answer(request).await;
         match &reply {
             Ok(_) => tracing::debug!(request = name, took = ?began.elapsed()),
+            Err(error) if is_pasted || error.field.is_some() => {
+                tracing::debug!(request = name, code = ?error.code)
+            }
             Err(error) => tracing::warn!(request = name, code = ?error.code, "{error}"),
         }
         reply
@@ -134,11 +139,12 @@ impl Console {
             Redo {} => self.session()?.step(false).await,
             ApplyRemedy { remedy } => self.session()?.apply_remedy(remedy).await,
 
-            Preview { visit, focus } => self.session()?.preview(visit, focus).await,
+            Preview { visit, focus } => self.session()?.preview(visit, focus, &[]).await,
             GetPlan {} => self.session()?.plan(&[]).await,
             Publish { fingerprint, signature } => self.session()?.publish(&[], &fingerprint, signature).await,
             GetPartialPlan { held_back } => self.session()?.plan(&held_back).await,
             GetPartialImpact { held_back } => self.session()?.impact(&held_back).await,
+            PreviewPart { held_back, visit } => self.session()?.preview(visit, None, &held_back).await,
             PublishPart { held_back, fingerprint, signature } => self.session()?.publish(&held_back, &fingerprint, signature).await,
             GetQueueLength {} => self.session()?.queue_length().await,
             GetHistory {} => self.session()?.history().await,
@@ -178,7 +184,9 @@ impl Console {
 
     /// Also stops its listening.
     fn close(&self) {
-        lock(&self.session).take();
+        if let Some(session) = lock(&self.session).take() {
+            session.close();
+        }
     }
 
     async fn pick(&self, title: &'static str, kind: FileKind) -> Result<Option<PathBuf>> {

@@ -1,7 +1,7 @@
 //! No edit is lost, and none saves over a version that its screen did not show.
 
 use anyhow::{Context, Result};
-use endcap_api::{Change, ConnectionId, Draft, Remedy, Seen, calls};
+use endcap_api::{Change, ConnectionId, Draft, Remedy, Seen, Visit, calls};
 use endcap_rules::edit::{Edit, StorefrontEdit};
 use endcap_rules::model::{Ad, CardFields, Entry, Rule, Via, WordRule};
 use endcap_testkit::line::{Fate, Line};
@@ -205,6 +205,10 @@ async fn only_the_ticked_changes_are_published(binary: Binary) -> Result<()> {
     assert_eq!((plan.steps.len(), plan.listed.len(), plan.blockers().count()), (1, 4, 0));
     let impact = desk.call(calls::GetPartialImpact { held_back: held_back.clone() }).await?;
     assert_eq!(impact.changed.iter().map(|search| search.query.as_str()).collect::<Vec<_>>(), ["shoes"]);
+
+    let visit = Visit { query: "mug".into(), ..Visit::default() };
+    assert!(desk.visit(visit.clone()).await?.differs());
+    assert!(!desk.call(calls::PreviewPart { held_back: held_back.clone(), visit }).await?.differs());
 
     let draft = desk
         .call(calls::PublishPart { held_back, fingerprint: plan.fingerprint, signature: Default::default() })

@@ -182,6 +182,10 @@ impl FilterSources<'_> {
             [&ID_WORDS[..], &NAME_WORDS, &["attr", "tax", "product"]].concat().contains(&word.as_str())
         };
         let kept: Vec<_> = words(field).into_iter().filter(|word| !is_padding(word)).collect();
+        // WooCommerce calls its categories `tax_product_cat`.
+        if kept == ["cat"] {
+            return "Category".into();
+        }
         field_name(&if is_coded && !kept.is_empty() { kept.join(" ") } else { field.into() })
     }
 

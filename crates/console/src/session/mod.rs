@@ -21,9 +21,10 @@ mod visits;
 use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
-use endcap_api::{self as api, Catalogue, Connection, EditId, EditOutcome, Error, Job, Result};
+use endcap_api::{self as api, Catalogue, Connection, EditId, EditOutcome, Error, ErrorCode, Job, Result};
 use endcap_files::Progress;
 use endcap_rules::model::IndexName;
 use preferences::Preferences;
@@ -55,6 +56,8 @@ pub(crate) struct Session {
     state: Mutex<State>,
     /// The journal's edits that `state` does not hold yet, oldest first.
     unapplied: std::sync::Mutex<Vec<(EditId, SavedEdit)>>,
+    /// A request can outlive its session, and must not then store a draft over the next session's.
+    is_closed: AtomicBool,
     jobs: std::sync::Mutex<HashMap<Job, Arc<Progress>>>,
     /// Set while she watches her storefront. The log's listener feeds it.
     watch: Arc<std::sync::Mutex<Option<Arc<Watch>>>>,
@@ -89,6 +92,7 @@ struct State {
 impl Session {
     pub async fn open(connection: Connection, shop: Arc<dyn Shop>, store: Arc<Store>) -> Result<Self> {
         let draft = store.load::<Draft>(connection.id)?.unwrap_or_default();
+        let unapplied = store.saved_edits(connection.id)?;
         let preferences = store.load::<Preferences>(connection.id)?.unwrap_or_default();
         let state = State {
             read_at: Instant::now(),
@@ -111,7 +115,8 @@ impl Session {
         };
         let (snapshot, last_index) = (state.stage.snapshot.clone(), state.preferences.index.clone());
         let session = Self {
-            unapplied: store.saved_edits(connection.id)?.into(),
+            unapplied: unapplied.into(),
+            is_closed: AtomicBool::new(false),
             connection,
             shop,
             store,
@@ -127,6 +132,18 @@ impl Session {
             session.choose_index(index).await?;
         }
         Ok(session)
+    }
+
+    pub fn close(&self) {
+        self.is_closed.store(true, SeqCst);
+    }
+
+    fn refuse_if_closed(&self) -> Result<()> {
+        if self.is_closed.load(SeqCst) {
+            Err(Error::new(ErrorCode::Cancelled, "The shop has been closed."))
+        } else {
+            Ok(())
+        }
     }
 
     /// The draft against the server as it was at most `age` ago.
@@ -166,6 +183,7 @@ impl Session {
         }
         let draft_changed = !Arc::ptr_eq(&draft, &state.stage.draft);
         if draft_changed {
+            self.refuse_if_closed()?;
             self.store.save(self.connection.id, &*draft)?;
         }
         if draft_changed || !Arc::ptr_eq(&snapshot, &state.stage.snapshot) {

@@ -3,17 +3,23 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use endcap_api::{Comparison, Result, Visit};
+use endcap_api::{Change, Comparison, Result, Visit};
 use endcap_rules::model::RuleId;
 
+use super::publishing::part_of;
 use super::{RECENT, Session};
 use crate::preview::{self, Answers, Depth, Outcome, Question, Source};
 
 impl Session {
-    pub async fn preview(&self, visit: Visit, focus: Option<RuleId>) -> Result<Comparison> {
+    pub async fn preview(
+        &self,
+        visit: Visit,
+        focus: Option<RuleId>,
+        held_back: &[Change],
+    ) -> Result<Comparison> {
         self.state.lock().await.beside.extend(visit.weights.keys().cloned());
         let attempt = async |age, answers: Arc<Answers>| -> Result<Outcome> {
-            let stage = self.stage(age).await?;
+            let stage = part_of(&self.stage(age).await?, held_back);
             // After the reading, which may have brought a colleague's storefront profile.
             let question = Question { depth: Depth::Reasons(focus.clone()), ..self.question(&visit).await? };
             let context = self.context(&stage, false).await?;

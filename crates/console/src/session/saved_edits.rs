@@ -42,6 +42,7 @@ impl Session {
                 undo_steps.push((before, burst));
             }
         }
+        self.refuse_if_closed()?;
         self.store.save_draft_with_edits(self.connection.id, &draft, last)?;
         lock(&self.unapplied).drain(..outcomes.len());
 

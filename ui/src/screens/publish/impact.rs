@@ -121,9 +121,10 @@ fn quoted(query: &str) -> String {
 
 #[component]
 fn BeforeAndAfter(query: String) -> impl IntoView {
-    let preview = Loaded::new(move || calls::Preview {
+    let held_back = use_desk().held_back;
+    let preview = Loaded::new(move || calls::PreviewPart {
+        held_back: held_back.get(),
         visit: Visit { query: query.clone(), ..Visit::default() },
-        focus: None,
     });
     let strip = |label, page: Page| {
         let banners = page.shown.banners.into_iter().map(|banner| format!("Banner “{}”", banner.title));

@@ -50,7 +50,11 @@ pub(super) fn Column(preview: Preview, side: Side) -> impl IntoView {
             <header class="row">
                 <h2>{heading}</h2>
                 <span class="hint grow clip">{total}</span>
-                {is_draft.then(|| view! { <Exactness preview /> <CompareButton /> })}
+                {is_draft.then(|| view! { <Exactness preview /> })}
+                // Side by side, the draft's header has no room for it.
+                <Show when=move || is_draft != desk.compares.get()>
+                    <CompareButton />
+                </Show>
             </header>
             <RedirectNotice shown />
             <Banners shown placement=Placement::Top />
@@ -85,12 +89,13 @@ fn CompareButton() -> impl IntoView {
     let toggle = move |_| {
         let on = !desk.compares.get_untracked();
         desk.compares.set(on);
+        crate::dom::focus_soon(".side .compare");
         desk.send(calls::SetComparing { on }, move |reply| {
             reply.unwrap_or_else(|error| desk.toasts.fail(error))
         });
     };
     view! {
-        <button class="small" on:click=toggle>
+        <button class="small compare" on:click=toggle>
             {move || if desk.compares.get() { "Draft only" } else { "Compare with live" }}
         </button>
     }
