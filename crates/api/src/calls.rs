@@ -17,6 +17,7 @@ pub trait Call: Into<Request> {
 macro_rules! calls {
     ($($(#[$doc:meta])* $name:ident { $($field:ident: $kind:ty),* } -> $reply:ty;)*) => {
         #[derive(Serialize, Deserialize)]
+        #[expect(clippy::large_enum_variant, reason = "a request is made, sent and dropped, and never kept in a list")]
         pub enum Request {
             $($name($name),)*
         }

@@ -206,7 +206,8 @@ mod tests {
 
     #[test]
     fn stock_is_claimed_only_on_a_strong_guess() {
-        let cases: [(fn(usize) -> Value, &str); 10] = [
+        type Case = (fn(usize) -> Value, &'static str);
+        let cases: [Case; 10] = [
             (|n| json!({"stock": {"is_in_stock": n != 3, "qty": 0}}), "stock.is_in_stock"),
             (|n| json!({"out_of_stock": 2, "quantity": n, "minimal_quantity": 1}), "quantity"),
             (|n| json!({"out_of_stock": n % 2, "quantity": n}), "quantity"),
@@ -231,7 +232,8 @@ mod tests {
 
     #[test]
     fn a_price_is_what_the_shopper_pays() {
-        let cases: [(fn(usize) -> Value, &str); 5] = [
+        type Case = (fn(usize) -> Value, &'static str);
+        let cases: [Case; 5] = [
             (|n| json!({"price_1": n + 1, "price_0": n + 2}), "price_0"),
             (|n| json!({"price": 0, "final_price": n + 1}), "final_price"),
             (|n| json!({"wholesale_price": n + 1, "show_price": true, "shipping_amount": 5}), ""),
